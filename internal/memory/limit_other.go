@@ -1,0 +1,5 @@
+//go:build !linux && !darwin
+
+package memory
+
+func systemLimit() float64 { return assumedLimit }
