@@ -1,0 +1,4 @@
+package simd
+
+// supported returns the kernel sets that can run here, slowest first.
+func supported() []*kernelSet { return []*kernelSet{portable()} }
