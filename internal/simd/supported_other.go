@@ -1,3 +1,5 @@
+//go:build !amd64 || purego
+
 package simd
 
 // supported returns the kernel sets that can run here, slowest first.
