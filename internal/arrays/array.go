@@ -109,6 +109,30 @@ func (a *Array) Floats() ([]float64, error) {
 	return values, a.Verify()
 }
 
+// EachBlock reads the whole array in order, some whole rows at a time.
+func (a *Array) EachBlock(visit func(values []float64) error) error {
+	if err := a.Numeric(); err != nil || a.Len() == 0 {
+		return err
+	}
+	const blockValues = 1 << 18
+	width := a.Width()
+	rows := min(a.Rows(), max(1, blockValues/width))
+	if err := memory.Check("a row of "+a.String(), 8*float64(width)); err != nil {
+		return err
+	}
+	buffer := make([]float64, rows*width)
+	for lo := 0; lo < a.Rows(); lo += rows {
+		hi := min(lo+rows, a.Rows())
+		if err := a.Read(buffer, lo, hi); err != nil {
+			return err
+		}
+		if err := visit(buffer[:(hi-lo)*width]); err != nil {
+			return err
+		}
+	}
+	return a.Verify()
+}
+
 // Read stores the rows lo ≤ i < hi in dst, which has room for (hi−lo)·Width
 // values. Damage to an archive is reported by the read that completes the
 // array, or by Verify.

@@ -1,0 +1,160 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"io"
+
+	"github.com/urfave/cli/v2"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/fastcommittor/committor/internal/arrays"
+	"github.com/fastcommittor/committor/internal/memory"
+	"github.com/fastcommittor/committor/pairs"
+	"github.com/fastcommittor/committor/reference"
+)
+
+// A pointSource gives POINTS block by block.
+type pointSource interface {
+	// Next returns the next block, valid until the next call, or io.EOF. The
+	// states are nil if the source cannot tell them.
+	Next() (x *mat.Dense, states []pairs.State, err error)
+	Close()
+}
+
+// A pointLoader opens one kind of POINTS for a committor with the given
+// description. It declines by returning nil, nil.
+type pointLoader func(c *cli.Context, spec string, description pairs.Description) (pointSource, error)
+
+// Add to these from init. The loaders are tried before plain arrays, and the
+// flags go to every command that takes POINTS.
+var (
+	pointLoaders []pointLoader
+	pointFlags   []cli.Flag
+)
+
+// openPoints opens POINTS for the committor q, which may be nil.
+func openPoints(c *cli.Context, spec string, q reference.Committor) (pointSource, error) {
+	description, _ := descriptionOf(q)
+	for _, load := range pointLoaders {
+		if source, err := load(c, spec, description); source != nil || err != nil {
+			return source, err
+		}
+	}
+	file, array, err := arrays.OpenArray(spec, "x", "X_")
+	if err != nil {
+		return nil, err
+	}
+	source := &arrayPoints{file: file, array: array, rows: array.Rows(), dim: array.Width()}
+	// A vector is many points in one dimension, or one point in several.
+	if sized, ok := q.(interface{ Dim() int }); ok && len(array.Shape) == 1 && array.Len() == sized.Dim() {
+		source.rows, source.dim = 1, array.Len()
+	}
+	err = array.Numeric()
+	if err == nil && array.Len() == 0 {
+		err = fmt.Errorf("%s holds no points; save a row for each point", array)
+	}
+	if err != nil {
+		file.Close()
+		return nil, err
+	}
+	return source, nil
+}
+
+// valuesPerBlock bounds the memory that a block of points takes.
+const valuesPerBlock = 1 << 20
+
+type arrayPoints struct {
+	file      *arrays.File
+	array     *arrays.Array
+	rows, dim int
+	next      int
+	buffer    []float64
+}
+
+func (p *arrayPoints) Next() (*mat.Dense, []pairs.State, error) {
+	if p.next == p.rows {
+		if err := p.array.Verify(); err != nil {
+			return nil, nil, err
+		}
+		return nil, nil, io.EOF
+	}
+	count := min(p.rows-p.next, max(1, valuesPerBlock/p.dim))
+	if p.buffer == nil {
+		p.buffer = make([]float64, count*p.dim)
+	}
+	values := p.buffer[:count*p.dim]
+	lo := p.next
+	p.next += count
+	if err := p.array.Read(values, lo, lo+len(values)/p.array.Width()); err != nil {
+		return nil, nil, err
+	}
+	showProgress("points", p.next, p.rows)
+	return mat.NewDense(count, p.dim, values), nil, p.array.CheckFinite(values, lo)
+}
+
+func (p *arrayPoints) Close() { p.file.Close() }
+
+// eachPointBlock calls visit with every block of POINTS.
+func eachPointBlock(c *cli.Context, spec string, q reference.Committor, visit func(*mat.Dense, []pairs.State) error) error {
+	source, err := openPoints(c, spec, q)
+	if err != nil {
+		return err
+	}
+	defer source.Close()
+	for c.Context.Err() == nil {
+		x, states, err := source.Next()
+		if errors.Is(err, io.EOF) {
+			return nil
+		}
+		if err == nil {
+			err = visit(x, states)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return c.Context.Err()
+}
+
+// readPoints reads all of POINTS for the committor q, which may be nil.
+func readPoints(c *cli.Context, spec string, q reference.Committor) (*mat.Dense, error) {
+	var values []float64
+	var dim int
+	err := eachPointBlock(c, spec, q, func(x *mat.Dense, _ []pairs.State) error {
+		var rows int
+		rows, dim = x.Dims()
+		for i := range rows {
+			values = append(values, x.RawRowView(i)...)
+		}
+		return memory.Check("reading "+spec, 16*float64(len(values)))
+	})
+	if err != nil {
+		return nil, err
+	}
+	if len(values) == 0 {
+		return nil, fmt.Errorf("%s holds no points", spec)
+	}
+	return mat.NewDense(len(values)/dim, dim, values), nil
+}
+
+// predictBlock evaluates q on a block of spec, and is exact where the block
+// says that a point lies in a state.
+func predictBlock(q reference.Committor, spec string, x *mat.Dense, states []pairs.State) ([]float64, error) {
+	values, err := q.Predict(nil, x)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", spec, err)
+	}
+	for i, state := range states {
+		switch state {
+		case pairs.A:
+			values[i] = 0
+		case pairs.B:
+			values[i] = 1
+		}
+	}
+	if arrays.FirstNonFinite(values) >= 0 {
+		return nil, fmt.Errorf("%s: the committor is not finite at some of the points; check their units against the training data's", spec)
+	}
+	return values, nil
+}
