@@ -11,9 +11,9 @@ import (
 type Entry struct {
 	Spec
 	// Summary says in a few words what the system is.
-	Summary string
+	Summary string `json:"summary"`
 	// Stiffness is the k of the term k·x² that each extra coordinate adds.
-	Stiffness float64
+	Stiffness float64 `json:"stiffness"`
 }
 
 const muellerBrown = "-200*exp(-(x1-1)^2 - 10*x2^2) - 100*exp(-x1^2 - 10*(x2-0.5)^2)" +

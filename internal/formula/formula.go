@@ -3,7 +3,7 @@
 //
 // Text becomes a graph in which equal subexpressions are one node (scan.go,
 // parse.go, graph.go). A graph is compiled to a tape for single points
-// (tape.go) or to a program over many points at once (batch.go). Expressions
+// (tape.go) or to a program over many points at once (compile.go, batch.go). Expressions
 // and conditions never change, and are safe for concurrent use.
 package formula
 
