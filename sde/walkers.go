@@ -105,6 +105,21 @@ func (w *Walkers) Position(dst []float64, i int) {
 	w.gather(dst, i)
 }
 
+// Place replaces all walkers by one for each row of x.
+func (w *Walkers) Place(x []float64) {
+	w.count, w.behind = 0, 0
+	for row := range slices.Chunk(x, len(w.x)) {
+		w.Add(row)
+	}
+}
+
+// Positions stores a row of coordinates for each walker in dst.
+func (w *Walkers) Positions(dst []float64) {
+	for i := range w.count {
+		w.Position(dst[i*len(w.x):], i)
+	}
+}
+
 // gather is Position with the springs as they last were.
 func (w *Walkers) gather(dst []float64, i int) {
 	for j, column := range w.x {

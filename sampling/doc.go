@@ -1,0 +1,4 @@
+// Package sampling makes the pairs that a committor is learned from: by
+// simulating a system at a raised temperature ([Simulate]), from another
+// program's trajectories, or adaptively from nothing but the states.
+package sampling
