@@ -1,0 +1,152 @@
+package fem2d
+
+import (
+	"context"
+	"math"
+	"slices"
+)
+
+// Integrals holds the logarithms of integrals over the whole box.
+type Integrals struct {
+	LogU          float64 // ∫ w·u
+	LogComplement float64 // ∫ w·(1−u)
+	LogOverlap    float64 // ∫ w·u·(1−u)
+}
+
+const (
+	// A patch is subdivided while that changes an integral by more than
+	// patchTolerance of the whole, and of itself.
+	patchTolerance = 1e-7
+	deepestPatch   = 10
+	// gentle is a range of the log weight that the rule integrates without a check.
+	gentle = 0.3
+)
+
+// A patch is a triangle in local coordinates, with its integrals.
+type patch struct {
+	corners [3]Point
+	level   float64 // the largest log weight, which scales sums
+	spread  float64 // the range of the log weight
+	sums    [3]float64
+}
+
+type integrator struct {
+	*Problem
+	*Solution
+	rough [3]float64 // the logarithms of the integrals, before any subdivision
+}
+
+// Integrate computes the integrals of a solution of pr. The mesh is coarse
+// where u is flat, so it subdivides until the weight is resolved too.
+func (s *Solution) Integrate(ctx context.Context, pr Problem) (Integrals, error) {
+	in := &integrator{Problem: &pr, Solution: s}
+	patches := make([]patch, len(s.Mesh.Triangles))
+	err := inChunks(ctx, len(patches), func(i int) (err error) {
+		patches[i], err = in.measure(i, [3]Point(localNodes[:3]))
+		return err
+	})
+	if err != nil {
+		return Integrals{}, err
+	}
+	in.rough = addPatches(patches)
+	err = inChunks(ctx, len(patches), func(i int) (err error) {
+		patches[i], err = in.subdivide(i, patches[i], 0)
+		return err
+	})
+	logs := addPatches(patches)
+	return Integrals{logs[0], logs[1], logs[2]}, err
+}
+
+func addPatches(patches []patch) (logs [3]float64) {
+	for k := range logs {
+		var sum logSum
+		for i := range patches {
+			sum.add(patches[i].level, patches[i].sums[k])
+		}
+		logs[k] = sum.log()
+	}
+	return logs
+}
+
+func (in *integrator) measure(triangle int, corners [3]Point) (p patch, err error) {
+	g, nodes := in.Mesh.geometry(triangle), &in.Mesh.Triangles[triangle]
+	us, rests := gather(in.U, nodes), gather(in.Complement, nodes)
+	local := geometry{nodes: [6]Point{corners[0], corners[1], corners[2]}}
+	var logs [rulePoints]float64
+	for q := range rule {
+		if logs[q], err = in.logWeightAt(g.place(local.place(rule[q].at))); err != nil {
+			return p, err
+		}
+	}
+	p = patch{corners: corners, level: slices.Max(logs[:])}
+	p.spread = p.level - slices.Min(logs[:])
+	fraction := doubleArea(corners[0], corners[1], corners[2])
+	for q := range rule {
+		at := local.place(rule[q].at)
+		basis := shapes(at)
+		u, rest := max(interpolate(&basis, &us), 0), max(interpolate(&basis, &rests), 0)
+		weight := rule[q].weight * fraction * g.jacobian(at).det() * math.Exp(logs[q]-p.level)
+		p.sums[0] += weight * u
+		p.sums[1] += weight * rest
+		p.sums[2] += weight * u * rest
+	}
+	return p, nil
+}
+
+// matters reports whether amounts on the scale exp(level) are more than the
+// tolerance of an integral.
+func (in *integrator) matters(amounts [3]float64, level float64) bool {
+	for k, amount := range amounts {
+		if timesExp(amount, level-in.rough[k]) > patchTolerance/100 {
+			return true
+		}
+	}
+	return false
+}
+
+func (in *integrator) subdivide(triangle int, p patch, depth int) (patch, error) {
+	// Between the points of the rule the weight may rise by as much again as it varies.
+	if p.spread < gentle || depth == deepestPatch || !in.matters(p.sums, p.level+min(p.spread, 50)) {
+		return p, nil
+	}
+	a, b, c := p.corners[0], p.corners[1], p.corners[2]
+	ab, bc, ca := a.toward(b, 0.5), b.toward(c, 0.5), c.toward(a, 0.5)
+	var (
+		quarters [4]patch
+		err      error
+	)
+	for i, corners := range [4][3]Point{{a, ab, ca}, {ab, b, bc}, {ca, bc, c}, {bc, ca, ab}} {
+		if quarters[i], err = in.measure(triangle, corners); err != nil {
+			return p, err
+		}
+	}
+	joined := join(quarters)
+	// The finer sum is about 64 times closer than the two are to each other.
+	var doubts [3]float64
+	for k, sum := range joined.sums {
+		doubts[k] = math.Abs(sum-timesExp(p.sums[k], p.level-joined.level)) / 64
+		if doubts[k] < patchTolerance*sum {
+			doubts[k] = 0
+		}
+	}
+	if p.spread < widestSpread && !in.matters(doubts, joined.level) {
+		return joined, nil
+	}
+	for i := range quarters {
+		if quarters[i], err = in.subdivide(triangle, quarters[i], depth+1); err != nil {
+			return p, err
+		}
+	}
+	return join(quarters), nil
+}
+
+func join(quarters [4]patch) patch {
+	whole := patch{level: max(quarters[0].level, quarters[1].level, quarters[2].level, quarters[3].level)}
+	for _, quarter := range quarters {
+		scale := math.Exp(quarter.level - whole.level)
+		for k, sum := range quarter.sums {
+			whole.sums[k] += scale * sum
+		}
+	}
+	return whole
+}

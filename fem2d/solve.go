@@ -1,0 +1,135 @@
+package fem2d
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"os"
+
+	"github.com/fastcommittor/committor/internal/memory"
+)
+
+const (
+	startingSquares = 1024
+	mostRounds      = 40
+	bytesPerUnknown = 1500
+	// overlapUnknowns is the size beyond which the mesh no longer grows for the
+	// sake of the overlap alone.
+	overlapUnknowns = 300_000
+)
+
+// Settings control the refinement. Zero values select the defaults.
+type Settings struct {
+	// Tolerance bounds Errors.Value and Errors.Energy. The default is 1e-5.
+	Tolerance float64
+	// MaxUnknowns stops the refinement short of the tolerance. The default is 2e6.
+	MaxUnknowns int
+	// Progress is called after each solve.
+	Progress func(unknowns int, errors Errors)
+}
+
+// Errors are estimates of how far a solution is from the exact one.
+type Errors struct {
+	// Area is the root-mean-square error of u between the holes.
+	Area float64
+	// Weighted is the same under the density w·u·(1−u).
+	Weighted float64
+	// Energy is the relative error of ∫ w |∇u|².
+	Energy float64
+	// Overlap is a generous figure for the relative error of ∫ w·u·(1−u).
+	Overlap float64
+}
+
+func (e Errors) byMeasure() [measures]float64 {
+	return [measures]float64{e.Area, e.Weighted, e.Energy, e.Overlap}
+}
+
+// A Solution is u on a mesh.
+type Solution struct {
+	Mesh *Mesh
+	// U and Complement hold u and 1 − u at the nodes. Each keeps its relative
+	// accuracy where it is tiny.
+	U, Complement []float64
+	Unknowns      int
+	// LogEnergy is the logarithm of ∫ w |∇u|².
+	LogEnergy float64
+	Errors    Errors
+	// Converged reports that the tolerance was met.
+	Converged bool
+}
+
+// Solve refines the mesh where the error is, until the tolerance is met or the
+// mesh may grow no more. A fault of the problem is reported as an [*Error].
+func Solve(ctx context.Context, pr Problem, settings Settings) (*Solution, error) {
+	tolerance, budget := cmp.Or(settings.Tolerance, 1e-5), cmp.Or(settings.MaxUnknowns, 2_000_000)
+	if size := pr.Box.size(); !(size.X > 0 && size.Y > 0) || math.IsInf(size.dot(size), 0) {
+		return nil, fmt.Errorf("fem2d: the box from %v to %v is empty or infinite", pr.Box.Min, pr.Box.Max)
+	}
+	if !(tolerance > 0) || budget < 0 {
+		return nil, errors.New("fem2d: the tolerance and the number of unknowns must be positive")
+	}
+	goals := [measures]float64{tolerance, tolerance, tolerance, math.Sqrt(tolerance)}
+	t := newTree(&pr, startingSquares)
+	var previous *round
+	for count := 1; ; count++ {
+		r, err := t.solveRound(ctx, previous)
+		if err != nil {
+			return nil, err
+		}
+		if settings.Progress != nil {
+			settings.Progress(r.Unknowns, r.Errors)
+		}
+		if os.Getenv("FEMDEBUG") != "" {
+			fmt.Println(r.Unknowns, r.local, r.Errors, r.LogEnergy)
+		}
+		r.Converged = max(r.Errors.Area, r.Errors.Weighted, r.Errors.Energy) <= tolerance
+		if r.Unknowns > overlapUnknowns {
+			goals[ofOverlap] = math.Inf(1)
+		}
+		bisections := r.chooseBisections(goals, budget, previous == nil)
+		if bisections == nil || count == mostRounds {
+			return r.Solution, nil
+		}
+		if err := memory.Check("a mesh fine enough for this tolerance", bytesPerUnknown*growth(bisections)*float64(r.Unknowns)); err != nil {
+			return nil, err
+		}
+		for e, n := range bisections {
+			if n > 0 {
+				t.request(r.system.leaves[r.system.free[e]].cell, n, smallest)
+			}
+		}
+		t.refine()
+		previous = r
+	}
+}
+
+// chooseBisections plans the next mesh, or returns nil if there is to be none.
+// A first estimate is never trusted, since no second solve has checked it.
+func (r *round) chooseBisections(goals [measures]float64, budget int, first bool) []int8 {
+	const leastStride = 1.5
+	for caution := 1.0; caution > 0.1; caution *= 0.7 {
+		var bisections []int8
+		for m, current := range r.Errors.byMeasure() {
+			if current <= goals[m] && !(first && measure(m) != ofOverlap) || r.estimate.totals[m] == 0 {
+				continue
+			}
+			if bisections == nil {
+				bisections = make([]int8, len(r.system.free))
+			}
+			factor := leastStride
+			if current > goals[m] {
+				factor = max(factor, stride(current, goals[m]))
+			}
+			r.estimate.plan(bisections, measure(m), math.Pow(factor, caution))
+		}
+		if bisections == nil || growth(bisections)*float64(r.Unknowns) <= float64(budget) {
+			return bisections
+		}
+		if r.Unknowns > budget*2/3 {
+			break
+		}
+	}
+	return nil
+}
