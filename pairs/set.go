@@ -37,6 +37,9 @@ type Description struct {
 	// Recipe turns raw frames into features and states. Package md writes
 	// and reads it; to everything else it is opaque text.
 	Recipe string `json:"recipe,omitempty"`
+	// Ensemble names the scale of the weights. Files with the same name, which
+	// may be empty, share one constant. See [Open].
+	Ensemble string `json:"ensemble,omitempty"`
 }
 
 // A Set is a data set in memory, or one block of a larger one.
@@ -60,6 +63,9 @@ type Set struct {
 	// such as φ and ψ, a row of len(Variables) values per pair. They serve
 	// for pictures, never for learning.
 	Values []float64
+
+	// page is what [Files.Read] keeps in a scratch set.
+	page *page
 }
 
 // A Source gives a data set block by block, so that it need not fit in memory.
@@ -87,8 +93,19 @@ func (s *Set) Describe() Description { return s.Description }
 // Read returns the pairs lo ≤ i < hi, which share storage with s.
 func (s *Set) Read(_ *Set, lo, hi int) (Set, error) {
 	if lo < 0 || lo > hi || hi > s.Len() {
-		return Set{}, fmt.Errorf("pairs %d to %d are outside a set of %d", lo, hi, s.Len())
+		return Set{}, outsideError(lo, hi, s.Len())
 	}
+	if err := s.checkLengths(); err != nil {
+		return Set{}, err
+	}
+	return s.slice(lo, hi), nil
+}
+
+func outsideError(lo, hi, count int) error {
+	return fmt.Errorf("pairs %d to %d are outside a set of %d", lo, hi, count)
+}
+
+func (s *Set) slice(lo, hi int) Set {
 	return Set{
 		Description: s.Description,
 		Dim:         s.Dim,
@@ -100,7 +117,7 @@ func (s *Set) Read(_ *Set, lo, hi int) (Set, error) {
 		Group:       rows(s.Group, 1, lo, hi),
 		Continues:   rows(s.Continues, 1, lo, hi),
 		Values:      rows(s.Values, len(s.Variables), lo, hi),
-	}, nil
+	}
 }
 
 func rows[T any](values []T, width, lo, hi int) []T {

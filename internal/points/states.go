@@ -62,3 +62,8 @@ func (s States) Impose(values []float64, x simd.Matrix) {
 		}
 	}
 }
+
+// Contain reports whether each state's condition is known and holds at x.
+func (s States) Contain(x []float64) (inA, inB bool) {
+	return s.a != nil && s.a.Contains(x), s.b != nil && s.b.Contains(x)
+}
