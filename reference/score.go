@@ -71,7 +71,6 @@ func CompareShots(predicted, hits, shots []float64) (ShotScore, error) {
 	var kept, observed, counts []float64
 	variance := 0.0
 	for i, n := range shots {
-		const mostShots = 1e12
 		if !(0 <= hits[i] && hits[i] <= n && n <= mostShots) || n != math.Trunc(n) || hits[i] != math.Trunc(hits[i]) {
 			return ShotScore{}, fmt.Errorf("row %d has %g hits of %g shots: both must be whole numbers, with 0 ≤ hits ≤ shots", i+1, hits[i], n)
 		}

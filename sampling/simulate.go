@@ -34,7 +34,8 @@ type Simulation struct {
 	Split bool
 	Seed  uint64
 	// If Parts is positive, only the share numbered Part, from 0, is made. The
-	// shares in order are the pairs of the whole, and some may be empty.
+	// shares in order are the pairs of the whole, and some may be empty. See
+	// [JoinShares].
 	Part, Parts int
 	// Progress, if set, is told how many start points are done.
 	Progress func(done, total int)
@@ -70,7 +71,7 @@ func Simulate(ctx context.Context, system *potentials.System, s Simulation) (*pa
 	if err := memory.Check(fmt.Sprintf("holding %d pairs", s.Pairs), sim.bytes()); err != nil {
 		return nil, SimulationSummary{}, err
 	}
-	all := &pairs.Set{Description: sim.description, Dim: system.Dim()}
+	all := &pairs.Set{Dim: system.Dim()}
 	summary, err := sim.simulate(ctx, func(block *pairs.Set) error {
 		appendPairs(all, block)
 		return nil
@@ -78,6 +79,7 @@ func Simulate(ctx context.Context, system *potentials.System, s Simulation) (*pa
 	if err != nil {
 		return nil, SimulationSummary{}, err
 	}
+	all.Description = sim.description
 	return all, summary, nil
 }
 
@@ -175,6 +177,7 @@ func (s *simulator) simulate(ctx context.Context, emit func(*pairs.Set) error) (
 	if err != nil {
 		return SimulationSummary{}, err
 	}
+	s.description.Ensemble = s.ensemble(start)
 	summary := SimulationSummary{
 		Dim: s.system.Dim(), Beta: s.system.Beta, SampleBeta: s.SampleBeta, Lag: s.Lag, Stride: s.Stride, TimeStep: s.TimeStep,
 		ForceEvaluations: s.survey.ForceEvaluations + start.evaluations,
@@ -200,8 +203,16 @@ func (s *simulator) simulate(ctx context.Context, emit func(*pairs.Set) error) (
 		return emit(&chunk.block)
 	})
 	summary.EffectiveSize = weights.effectiveSize()
-	summary.Warnings = append(s.warnings, summary.doubts()...)
+	summary.Warnings = s.warnings
+	if s.Parts == 0 {
+		summary.Warnings = append(summary.Warnings, summary.doubts()...)
+	}
 	return summary, err
+}
+
+// ensemble names the constant of the weights, which runs with other seeds share.
+func (s *simulator) ensemble(start *warmStart) string {
+	return fmt.Sprintf("beta %g sampled at %g, with the weight 1 at the energy %.9g", s.system.Beta, s.SampleBeta, start.baseEnergy)
 }
 
 func (s *SimulationSummary) count(block *pairs.Set, weights *weightSum) {
