@@ -90,10 +90,7 @@ func prepareCommand(command *cli.Command) *cli.Command {
 	}
 	if action := command.Action; action != nil {
 		command.Action = func(c *cli.Context) error {
-			err := beforeAction(c)
-			if err == nil {
-				err = action(c)
-			}
+			err := runAction(c, action)
 			if _, misuse := errors.AsType[usageError](err); err != nil && !misuse {
 				return actionFailure{err}
 			}
@@ -101,6 +98,18 @@ func prepareCommand(command *cli.Command) *cli.Command {
 		}
 	}
 	return command
+}
+
+func runAction(c *cli.Context, action cli.ActionFunc) error {
+	if err := beforeAction(c); err != nil {
+		return err
+	}
+	stopProfile, err := startProfile()
+	if err != nil {
+		return err
+	}
+	defer stopProfile()
+	return action(c)
 }
 
 func beforeAction(c *cli.Context) error {
