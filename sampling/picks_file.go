@@ -46,14 +46,9 @@ type picks struct {
 }
 
 func (p *picks) save() error {
-	largest := slices.Max(p.logWeights)
-	weights, sum := make([]float64, len(p.logWeights)), 0.0
+	weights := make([]float64, len(p.logWeights))
 	for i, logWeight := range p.logWeights {
-		weights[i] = math.Exp(logWeight - largest)
-		sum += weights[i]
-	}
-	for i := range weights {
-		weights[i] *= float64(len(weights)) / sum
+		weights[i] = math.Exp(logWeight)
 	}
 	return arrays.Save(p.path, picksKind, func(w *arrays.Writer) {
 		w.Floats("w", weights)

@@ -48,6 +48,8 @@ func (set *runSet) read(r *run, columns []string, withAtoms bool) (*runReader, e
 	}
 	var err error
 	switch {
+	case r.array != nil && r.picks != nil:
+		reader.nanometers = 1
 	case r.array != nil:
 		reader.nanometers, err = lengthInNanometers(set.LengthUnit)
 	case withAtoms:

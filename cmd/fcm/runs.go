@@ -37,7 +37,7 @@ func runFlags() []cli.Flag {
 		&cli.StringFlag{Name: "walker", Usage: "`COLUMN` that tells the walkers of one table apart"},
 		&cli.StringFlag{Name: "dt", Usage: "`TIME` between frames, for a run that gives none or a wrong one"},
 		&cli.StringFlag{Name: "skip", Usage: "leave out the start of each run: a `SPAN` of frames or time, such as 100 or 2ns"},
-		countFlag("stride", 1, "let only every `N`th frame start a pair"),
+		countFlag("stride", 1, "let only every `N`th frame start a pair, or be picked"),
 	)
 }
 
