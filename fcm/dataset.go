@@ -34,6 +34,11 @@ type dataset struct {
 	effectivePairs          float64
 	touchA, touchB          Touch
 	warnings                []string
+	survey                  surveySums
+
+	// distribute and parts are those of the settings.
+	distribute func(ctx context.Context, job []byte, parts int) ([][]byte, error)
+	parts      int
 
 	// workspaces has one entry for each worker of package par.
 	workspaces []workspace
@@ -48,6 +53,17 @@ type workspace struct {
 	sum                       simd.Matrix
 	centered, z, rows, halves simd.Matrix
 	gradients, values         simd.Matrix
+
+	survey             surveySums
+	working, reordered workingPairs
+	atStarts, atEnds   pointValues
+	linearization      linearization
+}
+
+func newDataset(source pairs.Source) *dataset {
+	d := &dataset{source: source, description: source.Describe(), workspaces: make([]workspace, par.Workers())}
+	d.count, d.dim = source.Shape()
+	return d
 }
 
 func (d *dataset) chunkRows() int {

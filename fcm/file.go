@@ -19,6 +19,10 @@ func (m *Model) Save(path string) error {
 		putMatrix(w, "centers", m.q.centers.Points())
 		w.Floats("coefficients", m.q.coef)
 		w.Scalar("constant", m.q.constant)
+		w.Floats("deviations", m.deviations)
+		if m.errors != nil {
+			m.errors.save(w)
+		}
 		w.JSON("description", m.description)
 		w.JSON("summary", m.Summary())
 		for i, iteration := range m.summary.History {
@@ -53,6 +57,14 @@ func Load(path string) (*Model, error) {
 	}
 	if err := f.JSON("summary", &m.summary); err != nil {
 		return nil, err
+	}
+	if m.deviations, _, err = f.Floats("deviations", m.Dim()); err != nil {
+		return nil, err
+	}
+	if f.Has("error_factor") {
+		if m.errors, err = loadErrorModel(f, m.q); err != nil {
+			return nil, err
+		}
 	}
 	for i := range m.summary.History {
 		linear, err := loadMap(f, iterationMapName(i), m.Dim())

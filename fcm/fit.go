@@ -12,9 +12,12 @@ func Fit(ctx context.Context, source pairs.Source, s Settings) (*Model, error) {
 	if err := s.Check(); err != nil {
 		return nil, err
 	}
-	data, err := surveyData(ctx, source)
+	data, err := surveyData(ctx, source, s)
 	if err != nil {
 		return nil, err
 	}
-	return fitPaper(ctx, data, s)
+	if s.Method == Paper {
+		return fitPaper(ctx, data, s)
+	}
+	return fitAuto(ctx, data, s)
 }

@@ -2,6 +2,7 @@ package fcm
 
 import (
 	"fmt"
+	"math"
 	"slices"
 	"sync"
 
@@ -19,10 +20,18 @@ type Model struct {
 	states      points.States
 	description pairs.Description
 	summary     Summary
+	// deviations are the standard deviations of the features over the start points.
+	deviations []float64
+	// errors is nil if the method does not estimate them.
+	errors *errorModel
 }
 
 func (d *dataset) model(q *expansion, summary Summary) *Model {
-	return &Model{q: q, states: d.states, description: cloneDescription(d.description), summary: summary}
+	deviations := make([]float64, d.dim)
+	for i := range deviations {
+		deviations[i] = math.Sqrt(max(d.covariance.Row(i)[i], 0))
+	}
+	return &Model{q: q, states: d.states, description: cloneDescription(d.description), summary: summary, deviations: deviations}
 }
 
 // Dim returns the number of features.

@@ -10,6 +10,8 @@ import (
 	"github.com/fastcommittor/committor/internal/simd"
 )
 
+var errOverflow = errors.New("the coefficients overflow: raise the ridge, or look for extreme features or weights")
+
 // solve returns the η that minimizes ‖Dη − b‖² + ηᵀ·penalty·η.
 func (e normalEquations) solve(penalty simd.Matrix) ([]float64, error) {
 	lhs := e.gram().Clone()
@@ -28,7 +30,7 @@ func (e normalEquations) solve(penalty simd.Matrix) ([]float64, error) {
 	eta := slices.Clone(e.rightSide())
 	choleskySolve(r, eta)
 	if arrays.FirstNonFinite(eta) >= 0 {
-		return nil, errors.New("the coefficients overflow: raise the ridge, or look for extreme features or weights")
+		return nil, errOverflow
 	}
 	return eta, nil
 }

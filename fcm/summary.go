@@ -24,7 +24,7 @@ type Summary struct {
 	TouchB         Touch   `json:"touch_b"`
 
 	// Loss is the weighted mean of (q(x) − q(y))². For [Paper] it is measured
-	// on the training pairs.
+	// on the training pairs, and for [Auto] on held-out ones.
 	Loss float64 `json:"loss"`
 	// Flux is the loss over twice the lag: the number of transitions from A to
 	// B per unit time, or per lag if the pairs do not give theirs.
@@ -32,6 +32,9 @@ type Summary struct {
 	// FluxInterval is a 95% interval. For [Paper] it covers the sampling of
 	// the pairs, but not the error of the model.
 	FluxInterval [2]float64 `json:"flux_interval"`
+	// FluxDependsOnLag reports that the pairs are not known to follow unbiased
+	// overdamped dynamics. For others, the flux changes with the lag.
+	FluxDependsOnLag bool `json:"flux_depends_on_lag"`
 
 	// Warnings say why the model may not be trusted, and what to do about it.
 	Warnings []string    `json:"warnings"`
@@ -74,6 +77,7 @@ func (d *dataset) summary(s Settings) Summary {
 	return Summary{
 		Method: s.Method, Kernel: s.Kernel, Bandwidth: s.Bandwidth, Ridge: s.Ridge, Seed: s.Seed,
 		Pairs: d.count, EffectivePairs: d.effectivePairs, TouchA: d.touchA, TouchB: d.touchB,
+		FluxDependsOnLag: !d.description.Overdamped,
 	}
 }
 

@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -17,14 +16,118 @@ import (
 	"github.com/fastcommittor/committor/pairs"
 )
 
-// surveyData reads all pairs once, to check them and to take their moments.
-func surveyData(ctx context.Context, source pairs.Source) (*dataset, error) {
-	d := &dataset{source: source, description: source.Describe(), workspaces: make([]workspace, par.Workers())}
-	d.count, d.dim = source.Shape()
+// A surveyTask is the first pass, which checks the pairs and takes their moments.
+type surveyTask struct {
+	// Moments about a point of the data lose nothing when it lies far from zero.
+	Shift []float64
+	// ForAuto asks for all of surveySums, over the pairs that have weight.
+	// Without it there are only the tally and the moments of every start point.
+	ForAuto bool
+}
+
+type surveySums struct {
+	Tally tally
+	// Starts has the start points, Steps has y − x, and States has the points in A and in B.
+	Starts, Steps moments
+	States        [2]moments
+	Buckets       []float64
+}
+
+func (s *surveySums) add(t *surveySums) {
+	s.Tally.add(t.Tally)
+	s.Starts.add(&t.Starts)
+	s.Steps.add(&t.Steps)
+	for i := range s.States {
+		s.States[i].add(&t.States[i])
+	}
+	addVector(&s.Buckets, t.Buckets)
+}
+
+func (t *surveyTask) worker(d *dataset) chunkWorker {
+	shifts := slices.Repeat(t.Shift, blockRows)
+	return func(ctx context.Context, w *workspace, chunk int) (partial, error) {
+		s := &w.survey
+		s.Tally, s.Buckets = tally{}, s.Buckets[:0]
+		s.Starts.reset(d.dim)
+		if t.ForAuto {
+			s.Steps.reset(d.dim)
+			s.States[0].reset(d.dim)
+			s.States[1].reset(d.dim)
+		}
+		err := d.visitChunk(ctx, w, chunk, func(w *workspace, lo int, block *pairs.Set) error {
+			if err := block.Check(lo); err != nil {
+				return err
+			}
+			s.Tally.add(tallyOf(block))
+			w.centered.Resize(block.Len(), d.dim)
+			simd.Combine(w.centered.Data, 1, block.X, -1, shifts[:len(block.X)])
+			if t.ForAuto {
+				s.includeForAuto(w, block, t.Shift)
+			} else {
+				s.Starts.include(w, w.centered)
+			}
+			return nil
+		})
+		return partial{Survey: *s}, err
+	}
+}
+
+// includeForAuto adds a block whose shifted start points are in w.centered.
+func (s *surveySums) includeForAuto(w *workspace, block *pairs.Set, shift []float64) {
+	dim := len(shift)
+	for k, state := range []pairs.State{pairs.A, pairs.B} {
+		w.rows.Resize(block.Len(), dim)
+		n := 0
+		for i, from := range block.XState {
+			if from != state && block.YState[i] != state || givenWeight(block, i) == 0 {
+				continue
+			}
+			if from == state {
+				copy(w.rows.Row(n), w.centered.Row(i))
+			} else {
+				floats.SubTo(w.rows.Row(n), block.Y[i*dim:][:dim], shift)
+			}
+			n++
+		}
+		s.States[k].include(w, w.rows.RowRange(0, n))
+	}
+	w.rows.Resize(block.Len(), dim)
+	simd.Combine(w.rows.Data, 1, block.Y, -1, block.X)
+	s.Steps.include(w, withoutWeightless(w.rows, block))
+	s.Starts.include(w, withoutWeightless(w.centered, block))
+
+	if len(block.Group) > 0 && len(s.Buckets) == 0 {
+		s.Buckets = zeros(s.Buckets, groupBuckets)
+	}
+	for _, group := range block.Group {
+		s.Buckets[bucketOf(group)]++
+	}
+}
+
+// withoutWeightless moves the rows of the pairs with weight to the top of m, and returns them.
+func withoutWeightless(m simd.Matrix, block *pairs.Set) simd.Matrix {
+	if !slices.Contains(block.W, 0) {
+		return m
+	}
+	n := 0
+	for i, w := range block.W {
+		if w > 0 {
+			copy(m.Row(n), m.Row(i))
+			n++
+		}
+	}
+	return m.RowRange(0, n)
+}
+
+// surveyData reads all pairs once.
+func surveyData(ctx context.Context, source pairs.Source, s Settings) (*dataset, error) {
+	d := newDataset(source)
+	d.distribute, d.parts = s.Distribute, s.Parts
 	if d.count < 1 || d.dim < 1 {
 		return nil, fmt.Errorf("there are %d pairs of %d features: there is nothing to learn from", d.count, d.dim)
 	}
-	squares := float64(par.Workers()+2) * float64(d.dim) * float64(d.dim)
+	task := surveyTask{ForAuto: s.Method != Paper}
+	squares := float64(par.Workers()+4) * float64(d.dim) * float64(d.dim) * (1 + 3*indicator(task.ForAuto))
 	err := memory.Check(fmt.Sprintf("the covariance of %d features", d.dim), 8*squares)
 	if err != nil {
 		return nil, err
@@ -32,121 +135,30 @@ func surveyData(ctx context.Context, source pairs.Source) (*dataset, error) {
 	if d.states, err = parseStates(d.description, d.dim); err != nil {
 		return nil, err
 	}
-	first, err := d.gather(&d.workspaces[0], []int{0})
+	first, err := d.source.Read(new(pairs.Set), 0, 1)
 	if err != nil {
 		return nil, err
 	}
-
-	// Moments about a point of the data lose nothing when it lies far from zero.
-	tallies := make([]tally, (d.count+blockRows-1)/blockRows)
-	moments, err := d.sum(ctx, d.dim+1, d.dim+1, nil, func(w *workspace, lo int, block *pairs.Set) error {
-		tallies[lo/blockRows] = tallyOf(block)
-		w.rows.ResizePadded(block.Len(), d.dim+1)
-		for i := range block.Len() {
-			row := w.rows.Row(i)
-			floats.SubTo(row[:d.dim], block.X[i*d.dim:][:d.dim], first.X)
-			row[d.dim] = 1
-		}
-		w.RankUpdate(w.sum, w.rows)
-		return nil
-	})
+	if err := first.Check(0); err != nil {
+		return nil, err
+	}
+	task.Shift = slices.Clone(first.X)
+	result, err := d.run(ctx, job{Survey: &task})
 	if err != nil {
 		return nil, err
 	}
-	if err := d.setMoments(moments, first.X); err != nil {
+	d.survey = result.Survey
+	if err := d.setWeights(d.survey.Tally); err != nil {
 		return nil, err
 	}
-	var total tally
-	for _, t := range tallies {
-		total.add(t)
+	d.mean = floats.AddTo(make([]float64, d.dim), task.Shift, d.survey.Starts.mean())
+	d.covariance = d.survey.Starts.covariance()
+	if arrays.FirstNonFinite(d.covariance.Data) >= 0 || task.ForAuto && arrays.FirstNonFinite(d.survey.Steps.scatter().Data) >= 0 {
+		return nil, errors.New("the points are so large that their variance overflows: rescale the features")
 	}
-	return d, d.setWeights(total)
+	return d, nil
 }
 
 func parseStates(d pairs.Description, dim int) (points.States, error) {
 	return points.ParseStates(d.A, d.B, d.Features, d.Periods, dim)
-}
-
-// setMoments takes the mean and covariance from Σ (x − shift, 1)ᵀ(x − shift, 1).
-func (d *dataset) setMoments(moments simd.Matrix, shift []float64) error {
-	moments.Symmetrize()
-	if arrays.FirstNonFinite(moments.Data) >= 0 {
-		return errors.New("the start points are so large that their variance overflows: rescale the features")
-	}
-	n := float64(d.count)
-	offset := slices.Clone(moments.Row(d.dim)[:d.dim])
-	floats.Scale(1/n, offset)
-	d.mean = floats.AddTo(make([]float64, d.dim), shift, offset)
-	d.covariance = moments.Slice(0, d.dim, 0, d.dim)
-	for i := range d.dim {
-		floats.AddScaled(d.covariance.Row(i), -n*offset[i], offset)
-		floats.Scale(1/max(n-1, 1), d.covariance.Row(i))
-	}
-	return nil
-}
-
-// A tally counts the pairs and weights of a part of the data.
-type tally struct {
-	// The norm is the root of the sum of squares, which itself could overflow.
-	windows, weight, weightNorm float64
-	// touching and crossing are indexed by state. A crossing pair has exactly
-	// one end in the state.
-	touching [3]Touch
-	crossing [3]int
-}
-
-func tallyOf(block *pairs.Set) tally {
-	var (
-		t       tally
-		weights [blockRows]float64
-	)
-	for i, from := range block.XState {
-		w, to := givenWeight(block, i), block.YState[i]
-		if startsWindow(block, i) {
-			t.windows++
-			t.weight += w
-			weights[i] = w
-		}
-		if w == 0 {
-			continue
-		}
-		t.touching[from].add(Touch{1, w})
-		if to != from {
-			t.touching[to].add(Touch{1, w})
-			t.crossing[from]++
-			t.crossing[to]++
-		}
-	}
-	t.weightNorm = floats.Norm(weights[:], 2)
-	return t
-}
-
-func (t *tally) add(u tally) {
-	t.windows += u.windows
-	t.weight += u.weight
-	t.weightNorm = math.Hypot(t.weightNorm, u.weightNorm)
-	for state := range t.touching {
-		t.touching[state].add(u.touching[state])
-		t.crossing[state] += u.crossing[state]
-	}
-}
-
-func (d *dataset) setWeights(t tally) error {
-	d.meanWeight, d.totalWeight = t.weight/t.windows, t.windows
-	if !(d.meanWeight > 0) || math.IsInf(d.meanWeight, 0) {
-		return fmt.Errorf("the weights add up to %g: scale them so that their sum is positive and finite", t.weight)
-	}
-	d.effectivePairs = math.Pow(t.weight/t.weightNorm, 2)
-	for _, state := range []pairs.State{pairs.A, pairs.B} {
-		name := map[pairs.State]string{pairs.A: "A", pairs.B: "B"}[state]
-		if t.touching[state].Pairs == 0 {
-			return fmt.Errorf("no pair with a positive weight touches state %s, so the committor is undetermined: check the definition of %[1]s, or sample near it", name)
-		}
-		if t.crossing[state] == 0 {
-			d.warnings = append(d.warnings, fmt.Sprintf("no pair enters or leaves state %s, so nothing ties the committor to it: sample near the edge of %[1]s, or use a longer lag", name))
-		}
-		t.touching[state].Weight /= t.weight
-	}
-	d.touchA, d.touchB = t.touching[pairs.A], t.touching[pairs.B]
-	return nil
 }
