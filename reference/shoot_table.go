@@ -61,3 +61,13 @@ func (s *Shots) Histogram() Histogram {
 	h.Excess = math.Sqrt(max(h.Spread*h.Spread-h.Noise*h.Noise, 0))
 	return h
 }
+
+// Warnings say so if the points are plainly not on the surface q = ½.
+func (h Histogram) Warnings() []string {
+	const tolerance = 0.1
+	if h.Counts == [10]int{} || math.Hypot(max(math.Abs(h.Mean-0.5)-2*h.MeanError, 0), h.Excess) <= tolerance {
+		return nil
+	}
+	return []string{fmt.Sprintf("the histogram test fails: where the committor should be 0.5, it has the mean %.2f and the spread %.2f; "+
+		"train on more pairs near the barrier, or use `fcm adapt`", h.Mean, h.Excess)}
+}

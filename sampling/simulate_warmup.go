@@ -16,6 +16,7 @@ const (
 	warmUpStream = iota + 1
 	startStream
 	endStream
+	burstStream
 )
 
 // A warmStart is what every chunk of a simulation starts from.

@@ -16,14 +16,20 @@ func init() {
 	register(func() *cli.Command {
 		return withSlurm(&cli.Command{
 			Name:      "shoot",
+			Category:  categoryCheck,
 			Usage:     "measure the committor at points by direct simulation",
-			ArgsUsage: "POINTS",
+			ArgsUsage: "[POINTS]",
 			Description: "Runs from each point go on until they reach A or B. The table of counts is a truth for 'fcm score'.\n\n" +
 				"   fcm shoot --system triple-well points.npy --shots 400 --out shots.csv\n" +
-				"   fcm score model.npz --points points.npy --truth shots.csv",
+				"   fcm score model.npz --points points.npy --truth shots.csv\n\n" +
+				"With --surface in place of POINTS, it is the histogram test: the points are drawn where a committor is 1/2.\n\n" +
+				"   fcm shoot --system triple-well --surface model.npz --out shots.csv",
 			Flags: slices.Concat(systemFlags(), []cli.Flag{
 				startFlag(),
 				countFlag("shots", 100, "make `N` runs from each point"),
+				&cli.StringFlag{Name: "surface", Usage: "shoot from the surface q = 1/2 of `COMMITTOR`", TakesFile: true},
+				countFlag("surface-points", 200, "draw `N` points from the surface"),
+				optionalOutputFlag("save-points", "write the points of the surface to `FILE` (.npy)"),
 				timeStepFlag(),
 				&cli.Float64Flag{Name: "max-time", Usage: "count a run as undecided after the time `T`", DefaultText: "a million default steps"},
 				outFlag("write the table hits,shots,undecided to `FILE` (.csv)"), seedFlag(), threadsFlag(), jsonFlag(),
@@ -46,16 +52,15 @@ type shootResult struct {
 }
 
 func runShoot(c *cli.Context) error {
-	began := time.Now()
-	if err := wantArgs(c, 1, 1); err != nil {
-		return err
-	}
-	if err := wantPositive(c, "dt", "max-time"); err != nil {
+	if err := checkShootFlags(c); err != nil {
 		return err
 	}
 	system, err := systemFrom(c)
 	if err != nil {
 		return err
+	}
+	if c.IsSet("surface") {
+		return runHistogramTest(c, system)
 	}
 	x, err := readPoints(c, c.Args().First(), nil)
 	if err != nil {
@@ -71,8 +76,21 @@ func runShoot(c *cli.Context) error {
 	if err := shots.Save(c.String("out")); err != nil {
 		return err
 	}
-	result := newShootResult(shots, began)
+	result := newShootResult(shots)
 	return printResult(c, result, func(t *resultText) { result.describe(t, c.String("out")) })
+}
+
+func checkShootFlags(c *cli.Context) error {
+	switch surface := c.IsSet("surface"); {
+	case surface == (c.NArg() > 0):
+		return usagef("give the POINTS to shoot from, or --surface COMMITTOR, but not both")
+	case !surface && (c.IsSet("surface-points") || c.IsSet("save-points")):
+		return usagef("--surface-points and --save-points need --surface")
+	}
+	if err := wantArgs(c, 0, 1); err != nil {
+		return err
+	}
+	return wantPositive(c, "dt", "max-time")
 }
 
 // shootFrom shoots here, or in Slurm tasks.
@@ -96,10 +114,10 @@ func shootFrom(c *cli.Context, system *potentials.System, x mat.Matrix) (*refere
 	return shares[0], nil
 }
 
-func newShootResult(shots *reference.Shots, began time.Time) shootResult {
+func newShootResult(shots *reference.Shots) shootResult {
 	r := shootResult{
 		Points: len(shots.Hits), TimeStep: shots.TimeStep, MaxTime: shots.MaxTime, ForceEvaluations: shots.ForceEvaluations,
-		Seconds: time.Since(began).Seconds(), Warnings: warn(shots.Warnings()...),
+		Seconds: time.Since(programStart).Seconds(), Warnings: warn(shots.Warnings()...),
 	}
 	r.Hits, r.Shots, r.Undecided = shots.Totals()
 	return r

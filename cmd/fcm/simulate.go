@@ -12,8 +12,9 @@ import (
 func init() {
 	register(func() *cli.Command {
 		return &cli.Command{
-			Name:  "simulate",
-			Usage: "make weighted pairs by simulating a system",
+			Name:     "simulate",
+			Category: categoryPairs,
+			Usage:    "make weighted pairs by simulating a system",
 			Description: "Start points are drawn at a raised temperature, and run for one lag at the true one.\n\n" +
 				"   fcm simulate --system triple-well --pairs 1e5 --out pairs.npz",
 			Flags: slices.Concat(systemFlags(), []cli.Flag{

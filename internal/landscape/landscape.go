@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strconv"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -22,6 +23,8 @@ type Survey struct {
 	// Lowest is the lower of their energies, and Barrier the rise from there
 	// to the top of one path between them.
 	Lowest, Barrier float64
+	// Path holds evenly spaced points of that path, from A to B.
+	Path [][]float64
 	// Stiffness is the largest curvature of the energy around A and B.
 	Stiffness float64
 	// Detail is the length that a step must stay below to resolve the states.
@@ -74,17 +77,18 @@ func Explore(system *potentials.System) (*Survey, error) {
 	}
 	survey := &Survey{A: a, B: b, Lowest: min(s.Energy(a), s.Energy(b)), Detail: s.detail(a, b), beta: s.Beta}
 	survey.Stiffness = max(s.stiffness(a, b), s.stiffness(b, a))
-	survey.Barrier = s.pass(a, b, survey.Stiffness) - survey.Lowest
+	survey.Path = s.path(a, b, survey.Stiffness)
+	survey.Barrier = s.highest(survey.Path) - survey.Lowest
 	survey.ForceEvaluations = s.gradients
 	return survey, nil
 }
 
-// TimeStep returns a step that is small against the fastest relaxation, and
-// whose random kick is small against the states: the nearest power of ten.
-func (s *Survey) TimeStep() float64 {
-	dt := min(0.02/s.Stiffness, s.beta/2*s.Detail*s.Detail)
-	return math.Pow10(int(math.Round(math.Log10(dt))))
-}
+// TimeScale returns a time that is small against the fastest relaxation, and
+// in which the random kick is small against the states.
+func (s *Survey) TimeScale() float64 { return min(0.02/s.Stiffness, s.beta/2*s.Detail*s.Detail) }
+
+// TimeStep returns the power of ten that is nearest to the time scale.
+func (s *Survey) TimeStep() float64 { return math.Pow10(int(math.Round(math.Log10(s.TimeScale())))) }
 
 // SampleBeta returns an inverse temperature at which the barrier is about
 // 3 kT, to one digit, or the system's own if that is hot enough.
@@ -93,8 +97,13 @@ func (s *Survey) SampleBeta() float64 {
 	if !(beta < s.beta) {
 		return s.beta
 	}
-	perUnit := math.Pow10(-int(math.Floor(math.Log10(beta))))
-	return min(math.Round(beta*perUnit)/perUnit, s.beta)
+	return min(OneDigit(beta), s.beta)
+}
+
+// OneDigit rounds a positive number to one significant digit.
+func OneDigit(v float64) float64 {
+	rounded, _ := strconv.ParseFloat(strconv.FormatFloat(v, 'e', 0, 64), 64) // it reads what it wrote
+	return rounded
 }
 
 // CheckTimeStep refuses a step at which Euler's scheme is unstable, and warns

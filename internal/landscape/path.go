@@ -6,9 +6,9 @@ import (
 	"gonum.org/v1/gonum/floats"
 )
 
-// pass returns the highest energy on a path from a to b, after the string
-// method has let it slide downhill. It need not be the lowest pass of all.
-func (s *surveyor) pass(a, b []float64, stiffness float64) float64 {
+// path returns a path from a to b that the string method has let slide
+// downhill. It need not lead over the lowest pass of all.
+func (s *surveyor) path(a, b []float64, stiffness float64) [][]float64 {
 	const nodes, sweeps = 41, 400
 	line := moved(b, -1, a)
 	span := floats.Norm(line, 2)
@@ -28,7 +28,11 @@ func (s *surveyor) pass(a, b []float64, stiffness float64) float64 {
 		}
 		path = respaced(path)
 	}
-	highest := max(s.Energy(a), s.Energy(b))
+	return path
+}
+
+func (s *surveyor) highest(path [][]float64) float64 {
+	highest := math.Inf(-1)
 	for _, x := range path {
 		if energy := s.Energy(x); finite(energy) {
 			highest = max(highest, energy)
@@ -53,4 +57,13 @@ func respaced(path [][]float64) [][]float64 {
 		even = append(even, moved(path[j], (target-arc[j])/(arc[j+1]-arc[j]), moved(path[j+1], -1, path[j])))
 	}
 	return append(even, path[last])
+}
+
+// PathLength returns the length of the path between the states.
+func (s *Survey) PathLength() float64 {
+	length := 0.0
+	for i := range len(s.Path) - 1 {
+		length += floats.Distance(s.Path[i], s.Path[i+1], 2)
+	}
+	return length
 }
