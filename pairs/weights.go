@@ -124,7 +124,8 @@ func massOf(stored []float64, logarithms bool) mass {
 		for _, w := range stored {
 			sum += w / largest
 		}
-		largest = math.Log(largest)
+		fraction, exponent := math.Frexp(largest) // Log is wrong for subnormal numbers on amd64
+		largest = math.Log(fraction) + float64(exponent)*math.Ln2
 	}
 	return mass{largest + math.Log(sum), float64(len(stored))}
 }

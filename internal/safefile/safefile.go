@@ -19,6 +19,10 @@ import (
 type File struct {
 	*os.File
 	target string
+	// partial is the file's name before the rename. An unnamed file gets it
+	// only once it is complete, so that a kill leaves nothing behind.
+	partial string
+	unnamed bool
 	// direct is set when the target is a device or a pipe, which a rename
 	// would destroy.
 	direct bool
@@ -28,6 +32,9 @@ type File struct {
 // Create starts a file that will replace path, or what path links to.
 func Create(path string) (*File, error) {
 	old, statErr := os.Stat(path)
+	if errors.Is(statErr, syscall.ENAMETOOLONG) {
+		return nil, Explain(path, statErr)
+	}
 	if statErr == nil && !old.Mode().IsRegular() {
 		if old.IsDir() {
 			return nil, fmt.Errorf("cannot write %s: it is a folder; give the name of a file", path)
@@ -39,7 +46,11 @@ func Create(path string) (*File, error) {
 		path = resolved
 	}
 	name := filepath.Join(filepath.Dir(path), ".fcm-"+rand.Text()[:12]+".partial")
-	f, err := os.OpenFile(name, os.O_RDWR|os.O_CREATE|os.O_EXCL, 0o666)
+	f, err := createUnnamed(filepath.Dir(path))
+	unnamed := err == nil
+	if !unnamed {
+		f, err = os.OpenFile(name, os.O_RDWR|os.O_CREATE|os.O_EXCL, 0o666)
+	}
 	if err != nil {
 		return nil, Explain(path, err)
 	}
@@ -47,7 +58,7 @@ func Create(path string) (*File, error) {
 		// Some file systems have no modes; the content matters more.
 		_ = f.Chmod(old.Mode().Perm())
 	}
-	return &File{File: f, target: path}, nil
+	return &File{File: f, target: path, partial: name, unnamed: unnamed}, nil
 }
 
 // Commit puts the file in its target's place.
@@ -57,11 +68,14 @@ func (f *File) Commit() error {
 		return Explain(f.target, f.Close())
 	}
 	err := f.Sync()
+	if err == nil && f.unnamed {
+		err = giveName(f.File, f.partial)
+	}
 	if err == nil {
 		err = f.Close()
 	}
 	if err == nil {
-		err = os.Rename(f.Name(), f.target)
+		err = os.Rename(f.partial, f.target)
 	}
 	f.closed = err == nil
 	return Explain(f.target, err)
@@ -75,7 +89,7 @@ func (f *File) Abort() {
 	f.closed = true
 	f.Close()
 	if !f.direct {
-		os.Remove(f.Name())
+		os.Remove(f.partial)
 	}
 }
 
