@@ -1,0 +1,181 @@
+package reference
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/fastcommittor/committor/fem2d"
+	"github.com/fastcommittor/committor/internal/points"
+	"github.com/fastcommittor/committor/internal/simd"
+)
+
+// A Solution is the finite-element committor of a system in x1 and x2. It
+// never changes, and is safe for concurrent use.
+type Solution struct {
+	summary Summary
+	mesh    *fem2d.Mesh
+	locator *fem2d.Locator
+	// By node: q, 1 − q to its own relative accuracy, and V.
+	q, complement, energies []float64
+	// energy is the exact potential. A file does not keep it.
+	energy func(fem2d.Point) float64
+}
+
+// A Summary describes the problem, its transition path theory, and the accuracy.
+type Summary struct {
+	// System is the name of a named system. A and B are the states' conditions, if they have any.
+	System string  `json:"system,omitempty"`
+	A      string  `json:"a,omitempty"`
+	B      string  `json:"b,omitempty"`
+	Beta   float64 `json:"beta"`
+	// Dim is the dimension of the system, of which Axes names the first two coordinates.
+	Dim  int       `json:"dim"`
+	Axes [2]string `json:"axes"`
+	// Box holds the least and greatest x1, then x2. BoxFound says that [Solve] chose it.
+	Box      [4]float64 `json:"box"`
+	BoxFound bool       `json:"box_found"`
+	Periodic [2]bool    `json:"periodic"`
+
+	// Flux is the number of transitions from A to B per unit time,
+	// (1/βZ) ∫ |∇q|² exp(−βV), where Z includes A and B.
+	Flux float64 `json:"flux"`
+	// RhoA and RhoB are the equilibrium means of 1 − q and of q.
+	RhoA float64 `json:"rho_a"`
+	RhoB float64 `json:"rho_b"`
+	// RateAB is Flux/RhoA, and RateBA is Flux/RhoB.
+	RateAB float64 `json:"rate_ab"`
+	RateBA float64 `json:"rate_ba"`
+	// TransitionTime is the mean duration of a transition path: the mean of
+	// q(1 − q) over Flux.
+	TransitionTime float64 `json:"transition_time"`
+	// These natural logarithms hold where the values underflow.
+	LogFlux   float64 `json:"log_flux"`
+	LogRateAB float64 `json:"log_rate_ab"`
+	LogRateBA float64 `json:"log_rate_ba"`
+	LogZ      float64 `json:"log_z"`
+
+	// Error estimates the root-mean-square error of q between the states: over
+	// the area, or over the transition paths if that is larger. FluxError
+	// estimates the relative error of Flux.
+	Error     float64 `json:"error_estimate"`
+	FluxError float64 `json:"flux_error_estimate"`
+	Tolerance float64 `json:"tolerance"`
+	// Converged reports that both estimates are within the tolerance.
+	Converged bool     `json:"converged"`
+	Triangles int      `json:"triangles"`
+	Unknowns  int      `json:"unknowns"`
+	Warnings  []string `json:"warnings"`
+}
+
+// Summary returns what was solved and what was found.
+func (s *Solution) Summary() Summary {
+	summary := s.summary
+	summary.Warnings = append([]string{}, summary.Warnings...)
+	return summary
+}
+
+// Dim returns the dimension of the system.
+func (s *Solution) Dim() int { return s.summary.Dim }
+
+// Mesh returns a copy of the mesh, in which A is [fem2d.Zero] and B is [fem2d.One].
+func (s *Solution) Mesh() *fem2d.Mesh {
+	m := s.mesh
+	return &fem2d.Mesh{Box: m.Box, Nodes: slices.Clone(m.Nodes), Triangles: slices.Clone(m.Triangles), Parts: slices.Clone(m.Parts)}
+}
+
+// Predict stores the committor at each row of x in dst, allocating if dst is
+// nil. Columns after the second are ignored. A point beyond a wall gets the
+// value at the nearest point of the box.
+func (s *Solution) Predict(dst []float64, x mat.Matrix) ([]float64, error) {
+	rows, cols := x.Dims()
+	if rows > 0 && cols < min(s.Dim(), 2) {
+		return nil, fmt.Errorf("the points have %d coordinate, but the reference needs %s and %s: give a row per point", cols, s.summary.Axes[0], s.summary.Axes[1])
+	}
+	dst, err := points.Output(dst, x, cols)
+	if err != nil {
+		return nil, err
+	}
+	err = points.ForBlocks(x, func(lo int, block simd.Matrix) {
+		for i := range block.Rows {
+			var p [2]float64
+			copy(p[:], block.Row(i))
+			dst[lo+i], _ = s.committorAt(s.locator.Find(fem2d.Point{X: p[0], Y: p[1]}))
+		}
+	})
+	if err != nil {
+		return nil, err
+	}
+	return dst, nil
+}
+
+// committorAt returns q and 1 − q.
+func (s *Solution) committorAt(at fem2d.Location) (q, complement float64) {
+	switch s.mesh.Parts[at.Triangle] {
+	case fem2d.Zero:
+		return 0, 1
+	case fem2d.One:
+		return 1, 0
+	}
+	if q = max(s.mesh.Value(s.q, at), 0); q <= 0.5 {
+		return q, 1 - q
+	}
+	complement = max(s.mesh.Value(s.complement, at), 0)
+	return 1 - complement, complement
+}
+
+// Fields holds the fields of transition path theory at one point.
+type Fields struct {
+	Potential, Committor float64
+	// Gradient is that of the committor.
+	Gradient [2]float64
+	// PathDensity is the probability density of the transition paths,
+	// exp(−βV) q (1 − q), normalized.
+	PathDensity float64
+	// Current is the reactive current exp(−βV) ∇q / βZ. Flux is its integral
+	// across any curve between A and B.
+	Current [2]float64
+}
+
+// At returns the fields at a finite point, or at the nearest point of the box.
+// A solution from a file interpolates the potential on its mesh.
+func (s *Solution) At(x1, x2 float64) Fields {
+	p := s.mesh.Box.Confine(fem2d.Point{X: x1, Y: x2})
+	at := s.locator.Find(p)
+	if s.energy != nil {
+		if v := s.energy(p); isFinite(v) {
+			return s.fieldsAt(at, v)
+		}
+	}
+	return s.fieldsAt(at, s.mesh.Value(s.energies, at))
+}
+
+func (s *Solution) fieldsAt(at fem2d.Location, energy float64) Fields {
+	q, complement := s.committorAt(at)
+	f := Fields{Potential: energy, Committor: q}
+	if s.mesh.Parts[at.Triangle] != fem2d.Free {
+		return f
+	}
+	g := s.mesh.Gradient(s.q, at)
+	if q > 0.5 {
+		g = s.mesh.Gradient(s.complement, at)
+		g.X, g.Y = -g.X, -g.Y
+	}
+	f.Gradient = [2]float64{g.X, g.Y}
+	logDensity := -s.summary.Beta*energy - s.summary.LogZ
+	f.PathDensity = scaled(q*complement/s.summary.TransitionTime, logDensity-s.summary.LogFlux)
+	for i, slope := range f.Gradient {
+		f.Current[i] = scaled(slope/s.summary.Beta, logDensity)
+	}
+	return f
+}
+
+// scaled returns value·exp(power), finite even if the second factor is not.
+func scaled(value, power float64) float64 {
+	const ceiling = 700
+	return math.Copysign(math.Exp(min(math.Log(math.Abs(value))+power, ceiling)), value)
+}
+
+func isFinite(v float64) bool { return !math.IsNaN(v) && !math.IsInf(v, 0) }
