@@ -96,7 +96,7 @@ type Hole struct {
 	// Level is negative inside and only there. Meshing is faster, and finds
 	// thin parts, when it is continuous.
 	Level func(Point) float64
-	// Seeds are points well inside the hole. The mesh resolves the piece around
+	// Seeds are points inside the hole. The mesh resolves the piece around
 	// each, however small. A piece without a seed may be missed.
 	Seeds []Point
 }

@@ -98,7 +98,7 @@ func (f *fitting) contact(i, j int32) (at Point, found bool) {
 func (t *tree) markLostSeeds(d *discretization) (flaw *Error, hopeless bool) {
 	for _, part := range holes {
 		for _, seed := range t.hole(part).Seeds {
-			if i := d.locator.Find(seed).Triangle; d.parts[i] != part {
+			if i := d.locator.Find(seed).Triangle; !d.accountsFor(i, part, seed) {
 				flaw = &Error{TooThin, seed, part}
 				if !t.request(d.leaves[i].cell, 2, smallest) {
 					return flaw, true
@@ -107,6 +107,28 @@ func (t *tree) markLostSeeds(d *discretization) (flaw *Error, hopeless bool) {
 		}
 	}
 	return flaw, false
+}
+
+// accountsFor reports whether a triangle around a seed is in the seed's hole,
+// or has a vertex that a straight line through the hole joins to the seed.
+func (d *discretization) accountsFor(triangle int, part Part, seed Point) bool {
+	if d.parts[triangle] == part {
+		return true
+	}
+	leaves := func(to Point) bool {
+		for t := 0.9; t > 1e-6; t = max(t-0.1, t/2) {
+			if d.level(part, seed.toward(to, t)) >= 0 {
+				return true
+			}
+		}
+		return false
+	}
+	for _, v := range d.triangles[triangle] {
+		if d.owners[v] == part && !leaves(d.Box.near(d.points[v], seed)) {
+			return true
+		}
+	}
+	return false
 }
 
 // markThinFeatures marks the triangles beside an edge that passes through a

@@ -57,13 +57,14 @@ type Summary struct {
 	LogRateBA float64 `json:"log_rate_ba"`
 	LogZ      float64 `json:"log_z"`
 
-	// Error estimates the root-mean-square error of q between the states: over
-	// the area, or over the transition paths if that is larger. FluxError
-	// estimates the relative error of Flux.
+	// Error estimates the root-mean-square error of q over the area between the
+	// states, PathError the same over the transition paths, and FluxError the
+	// relative error of Flux.
 	Error     float64 `json:"error_estimate"`
+	PathError float64 `json:"path_error_estimate"`
 	FluxError float64 `json:"flux_error_estimate"`
 	Tolerance float64 `json:"tolerance"`
-	// Converged reports that both estimates are within the tolerance.
+	// Converged reports that all three estimates are within the tolerance.
 	Converged bool     `json:"converged"`
 	Triangles int      `json:"triangles"`
 	Unknowns  int      `json:"unknowns"`

@@ -27,7 +27,7 @@ type Settings struct {
 	MaxUnknowns int
 	// Periodic joins the two ends of the box along x1 and along x2.
 	Periodic [2]bool
-	// Progress, if set, is called after each solve with the larger estimate.
+	// Progress, if set, is called after each solve with the largest estimate.
 	Progress func(unknowns int, estimate float64)
 }
 
@@ -79,12 +79,12 @@ func (s *Summary) warnf(format string, args ...any) {
 }
 
 func (s *Summary) setAccuracy(solved *fem2d.Solution, tolerance float64) {
-	s.Error, s.FluxError = max(solved.Errors.Area, solved.Errors.Weighted), solved.Errors.Energy
+	s.Error, s.PathError, s.FluxError = solved.Errors.Area, solved.Errors.Weighted, solved.Errors.Energy
 	s.Tolerance, s.Converged = tolerance, solved.Converged
 	s.Triangles, s.Unknowns = len(solved.Mesh.Triangles), solved.Unknowns
 	if !s.Converged {
-		s.warnf("the tolerance %g was not met: with %d unknowns the error is about %.1e in q and %.1e in the flux; allow more (--max-unknowns), or give a smaller box",
-			tolerance, s.Unknowns, s.Error, s.FluxError)
+		s.warnf("the tolerance %g was not met: with %d unknowns the error is about %.1e in q, %.1e on the paths and %.1e in the flux; allow more (--max-unknowns), or give a smaller box",
+			tolerance, s.Unknowns, s.Error, s.PathError, s.FluxError)
 	}
 	if doubt := solved.Errors.Overlap; doubt > max(0.01, math.Sqrt(tolerance)) {
 		s.warnf("the transition time and the density of paths are uncertain: they rest on values of q or 1 − q too small for this mesh")
@@ -99,7 +99,7 @@ func (s *Summary) setRates(logEnergy float64, in fem2d.Integrals) error {
 	s.LogFlux, s.LogRateAB, s.LogRateBA = logCurrent-s.LogZ, logCurrent-in.LogComplement, logCurrent-in.LogU
 	s.Flux, s.RateAB, s.RateBA = math.Exp(s.LogFlux), math.Exp(s.LogRateAB), math.Exp(s.LogRateBA)
 	s.TransitionTime = math.Exp(in.LogOverlap - logCurrent)
-	if !isFinite(s.LogFlux+s.LogRateAB+s.LogRateBA+s.RateAB+s.RateBA+s.Error+s.FluxError) || !isFinite(math.Log(s.TransitionTime)) {
+	if !isFinite(s.LogFlux+s.LogRateAB+s.LogRateBA+s.RateAB+s.RateBA+s.Error+s.PathError+s.FluxError) || !isFinite(math.Log(s.TransitionTime)) {
 		return errors.New("the barriers are too high for the rates to be computed in double precision: lower beta, or check the potential's units")
 	}
 	return nil

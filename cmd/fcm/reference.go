@@ -21,7 +21,7 @@ func init() {
 	register(func() *cli.Command {
 		return &cli.Command{
 			Name:     "reference",
-			Category: CATEGORY,
+			Category: categoryCheck,
 			Usage:    "solve for the true committor and the rates of a 2-D system",
 			Description: `Solves the committor equation by adaptive finite elements, for a named system, a typed
 potential or a free-energy surface on a grid. Without --box it finds one.
@@ -186,7 +186,8 @@ func describeReference(t *resultText, s reference.Summary) {
 	}
 	t.field("box", "%s", strings.Join(box, ", "))
 	t.field("mesh", "%d quadratic triangles, %d unknowns", s.Triangles, s.Unknowns)
-	t.field("estimated error", "%.1e in q (RMS), %.1e in the flux (relative)", s.Error, s.FluxError)
+	t.field("error of q", "about %.1e over the box, %.1e over the transition paths (RMS)", s.Error, s.PathError)
+	t.field("error of flux", "about %.1e (relative)", s.FluxError)
 	t.field("flux", "%s", formatExp(s.LogFlux))
 	t.field("rho_a", "%.6g", s.RhoA)
 	t.field("rate A to B", "%s", formatExp(s.LogRateAB))

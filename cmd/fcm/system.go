@@ -48,25 +48,30 @@ func specFrom(c *cli.Context) (potentials.Spec, error) {
 	case typed && (spec.A == "" || spec.B == "" || !c.IsSet("beta")):
 		return spec, usagef("--potential needs the states --a and --b, and the inverse temperature --beta")
 	}
-	var err error
+	err := readSystemNumbers(c, &spec)
+	return spec, err
+}
+
+// readSystemNumbers reads --beta, --box and --start.
+func readSystemNumbers(c *cli.Context, spec *potentials.Spec) (err error) {
 	if c.IsSet("beta") {
 		if spec.Beta, err = parseNumber(c.String("beta")); err != nil || spec.Beta <= 0 {
-			return spec, usagef("--beta must be a positive number, not %q", c.String("beta"))
+			return usagef("--beta must be a positive number, not %q", c.String("beta"))
 		}
 	}
 	if c.IsSet("box") {
 		if spec.Box, err = parseNumbers(c.String("box")); err != nil {
-			return spec, usagef("--box: %v", err)
+			return usagef("--box: %v", err)
 		}
 	}
 	for _, text := range c.StringSlice("start") {
 		start, err := parseNumbers(text)
 		if err != nil {
-			return spec, usagef("--start: %v", err)
+			return usagef("--start: %v", err)
 		}
 		spec.Starts = append(spec.Starts, start)
 	}
-	return spec, nil
+	return nil
 }
 
 // parseNumber reads a constant formula, such as 2, 1/22 or -pi.
