@@ -5,40 +5,40 @@
 package simd
 
 //go:noescape
-func tile1x1AVX2(c []float64, cStride int, cols int, a []float64, aRow int, aStep int, b []float64, bPanel int, bStep int, depth int, alpha float64, beta float64)
+func tile1x1AVX2(c []float64, cStride int, rows int, cols int, a []float64, aRow int, aStep int, b []float64, bPanel int, bStep int, depth int, alpha float64, beta float64)
 
 //go:noescape
-func tile1x2AVX2(c []float64, cStride int, cols int, a []float64, aRow int, aStep int, b []float64, bPanel int, bStep int, depth int, alpha float64, beta float64)
+func tile1x2AVX2(c []float64, cStride int, rows int, cols int, a []float64, aRow int, aStep int, b []float64, bPanel int, bStep int, depth int, alpha float64, beta float64)
 
 //go:noescape
-func tile1x3AVX2(c []float64, cStride int, cols int, a []float64, aRow int, aStep int, b []float64, bPanel int, bStep int, depth int, alpha float64, beta float64)
+func tile1x3AVX2(c []float64, cStride int, rows int, cols int, a []float64, aRow int, aStep int, b []float64, bPanel int, bStep int, depth int, alpha float64, beta float64)
 
 //go:noescape
-func tile2x1AVX2(c []float64, cStride int, cols int, a []float64, aRow int, aStep int, b []float64, bPanel int, bStep int, depth int, alpha float64, beta float64)
+func tile2x1AVX2(c []float64, cStride int, rows int, cols int, a []float64, aRow int, aStep int, b []float64, bPanel int, bStep int, depth int, alpha float64, beta float64)
 
 //go:noescape
-func tile2x2AVX2(c []float64, cStride int, cols int, a []float64, aRow int, aStep int, b []float64, bPanel int, bStep int, depth int, alpha float64, beta float64)
+func tile2x2AVX2(c []float64, cStride int, rows int, cols int, a []float64, aRow int, aStep int, b []float64, bPanel int, bStep int, depth int, alpha float64, beta float64)
 
 //go:noescape
-func tile2x3AVX2(c []float64, cStride int, cols int, a []float64, aRow int, aStep int, b []float64, bPanel int, bStep int, depth int, alpha float64, beta float64)
+func tile2x3AVX2(c []float64, cStride int, rows int, cols int, a []float64, aRow int, aStep int, b []float64, bPanel int, bStep int, depth int, alpha float64, beta float64)
 
 //go:noescape
-func tile3x1AVX2(c []float64, cStride int, cols int, a []float64, aRow int, aStep int, b []float64, bPanel int, bStep int, depth int, alpha float64, beta float64)
+func tile3x1AVX2(c []float64, cStride int, rows int, cols int, a []float64, aRow int, aStep int, b []float64, bPanel int, bStep int, depth int, alpha float64, beta float64)
 
 //go:noescape
-func tile3x2AVX2(c []float64, cStride int, cols int, a []float64, aRow int, aStep int, b []float64, bPanel int, bStep int, depth int, alpha float64, beta float64)
+func tile3x2AVX2(c []float64, cStride int, rows int, cols int, a []float64, aRow int, aStep int, b []float64, bPanel int, bStep int, depth int, alpha float64, beta float64)
 
 //go:noescape
-func tile3x3AVX2(c []float64, cStride int, cols int, a []float64, aRow int, aStep int, b []float64, bPanel int, bStep int, depth int, alpha float64, beta float64)
+func tile3x3AVX2(c []float64, cStride int, rows int, cols int, a []float64, aRow int, aStep int, b []float64, bPanel int, bStep int, depth int, alpha float64, beta float64)
 
 //go:noescape
-func tile4x1AVX2(c []float64, cStride int, cols int, a []float64, aRow int, aStep int, b []float64, bPanel int, bStep int, depth int, alpha float64, beta float64)
+func tile4x1AVX2(c []float64, cStride int, rows int, cols int, a []float64, aRow int, aStep int, b []float64, bPanel int, bStep int, depth int, alpha float64, beta float64)
 
 //go:noescape
-func tile4x2AVX2(c []float64, cStride int, cols int, a []float64, aRow int, aStep int, b []float64, bPanel int, bStep int, depth int, alpha float64, beta float64)
+func tile4x2AVX2(c []float64, cStride int, rows int, cols int, a []float64, aRow int, aStep int, b []float64, bPanel int, bStep int, depth int, alpha float64, beta float64)
 
 //go:noescape
-func tile4x3AVX2(c []float64, cStride int, cols int, a []float64, aRow int, aStep int, b []float64, bPanel int, bStep int, depth int, alpha float64, beta float64)
+func tile4x3AVX2(c []float64, cStride int, rows int, cols int, a []float64, aRow int, aStep int, b []float64, bPanel int, bStep int, depth int, alpha float64, beta float64)
 
 //go:noescape
 func packAVX2(dst []float64, src []float64, stride int, rows int, cols int)
@@ -92,76 +92,76 @@ func mulAddAVX2(dst []float64, x []float64, y []float64)
 func tanhBackwardAVX2(dst []float64, x []float64, y []float64)
 
 //go:noescape
-func tile1x1AVX512(c []float64, cStride int, cols int, a []float64, aRow int, aStep int, b []float64, bPanel int, bStep int, depth int, alpha float64, beta float64)
+func tile1x1AVX512(c []float64, cStride int, rows int, cols int, a []float64, aRow int, aStep int, b []float64, bPanel int, bStep int, depth int, alpha float64, beta float64)
 
 //go:noescape
-func tile1x2AVX512(c []float64, cStride int, cols int, a []float64, aRow int, aStep int, b []float64, bPanel int, bStep int, depth int, alpha float64, beta float64)
+func tile1x2AVX512(c []float64, cStride int, rows int, cols int, a []float64, aRow int, aStep int, b []float64, bPanel int, bStep int, depth int, alpha float64, beta float64)
 
 //go:noescape
-func tile1x3AVX512(c []float64, cStride int, cols int, a []float64, aRow int, aStep int, b []float64, bPanel int, bStep int, depth int, alpha float64, beta float64)
+func tile1x3AVX512(c []float64, cStride int, rows int, cols int, a []float64, aRow int, aStep int, b []float64, bPanel int, bStep int, depth int, alpha float64, beta float64)
 
 //go:noescape
-func tile2x1AVX512(c []float64, cStride int, cols int, a []float64, aRow int, aStep int, b []float64, bPanel int, bStep int, depth int, alpha float64, beta float64)
+func tile2x1AVX512(c []float64, cStride int, rows int, cols int, a []float64, aRow int, aStep int, b []float64, bPanel int, bStep int, depth int, alpha float64, beta float64)
 
 //go:noescape
-func tile2x2AVX512(c []float64, cStride int, cols int, a []float64, aRow int, aStep int, b []float64, bPanel int, bStep int, depth int, alpha float64, beta float64)
+func tile2x2AVX512(c []float64, cStride int, rows int, cols int, a []float64, aRow int, aStep int, b []float64, bPanel int, bStep int, depth int, alpha float64, beta float64)
 
 //go:noescape
-func tile2x3AVX512(c []float64, cStride int, cols int, a []float64, aRow int, aStep int, b []float64, bPanel int, bStep int, depth int, alpha float64, beta float64)
+func tile2x3AVX512(c []float64, cStride int, rows int, cols int, a []float64, aRow int, aStep int, b []float64, bPanel int, bStep int, depth int, alpha float64, beta float64)
 
 //go:noescape
-func tile3x1AVX512(c []float64, cStride int, cols int, a []float64, aRow int, aStep int, b []float64, bPanel int, bStep int, depth int, alpha float64, beta float64)
+func tile3x1AVX512(c []float64, cStride int, rows int, cols int, a []float64, aRow int, aStep int, b []float64, bPanel int, bStep int, depth int, alpha float64, beta float64)
 
 //go:noescape
-func tile3x2AVX512(c []float64, cStride int, cols int, a []float64, aRow int, aStep int, b []float64, bPanel int, bStep int, depth int, alpha float64, beta float64)
+func tile3x2AVX512(c []float64, cStride int, rows int, cols int, a []float64, aRow int, aStep int, b []float64, bPanel int, bStep int, depth int, alpha float64, beta float64)
 
 //go:noescape
-func tile3x3AVX512(c []float64, cStride int, cols int, a []float64, aRow int, aStep int, b []float64, bPanel int, bStep int, depth int, alpha float64, beta float64)
+func tile3x3AVX512(c []float64, cStride int, rows int, cols int, a []float64, aRow int, aStep int, b []float64, bPanel int, bStep int, depth int, alpha float64, beta float64)
 
 //go:noescape
-func tile4x1AVX512(c []float64, cStride int, cols int, a []float64, aRow int, aStep int, b []float64, bPanel int, bStep int, depth int, alpha float64, beta float64)
+func tile4x1AVX512(c []float64, cStride int, rows int, cols int, a []float64, aRow int, aStep int, b []float64, bPanel int, bStep int, depth int, alpha float64, beta float64)
 
 //go:noescape
-func tile4x2AVX512(c []float64, cStride int, cols int, a []float64, aRow int, aStep int, b []float64, bPanel int, bStep int, depth int, alpha float64, beta float64)
+func tile4x2AVX512(c []float64, cStride int, rows int, cols int, a []float64, aRow int, aStep int, b []float64, bPanel int, bStep int, depth int, alpha float64, beta float64)
 
 //go:noescape
-func tile4x3AVX512(c []float64, cStride int, cols int, a []float64, aRow int, aStep int, b []float64, bPanel int, bStep int, depth int, alpha float64, beta float64)
+func tile4x3AVX512(c []float64, cStride int, rows int, cols int, a []float64, aRow int, aStep int, b []float64, bPanel int, bStep int, depth int, alpha float64, beta float64)
 
 //go:noescape
-func tile5x1AVX512(c []float64, cStride int, cols int, a []float64, aRow int, aStep int, b []float64, bPanel int, bStep int, depth int, alpha float64, beta float64)
+func tile5x1AVX512(c []float64, cStride int, rows int, cols int, a []float64, aRow int, aStep int, b []float64, bPanel int, bStep int, depth int, alpha float64, beta float64)
 
 //go:noescape
-func tile5x2AVX512(c []float64, cStride int, cols int, a []float64, aRow int, aStep int, b []float64, bPanel int, bStep int, depth int, alpha float64, beta float64)
+func tile5x2AVX512(c []float64, cStride int, rows int, cols int, a []float64, aRow int, aStep int, b []float64, bPanel int, bStep int, depth int, alpha float64, beta float64)
 
 //go:noescape
-func tile5x3AVX512(c []float64, cStride int, cols int, a []float64, aRow int, aStep int, b []float64, bPanel int, bStep int, depth int, alpha float64, beta float64)
+func tile5x3AVX512(c []float64, cStride int, rows int, cols int, a []float64, aRow int, aStep int, b []float64, bPanel int, bStep int, depth int, alpha float64, beta float64)
 
 //go:noescape
-func tile6x1AVX512(c []float64, cStride int, cols int, a []float64, aRow int, aStep int, b []float64, bPanel int, bStep int, depth int, alpha float64, beta float64)
+func tile6x1AVX512(c []float64, cStride int, rows int, cols int, a []float64, aRow int, aStep int, b []float64, bPanel int, bStep int, depth int, alpha float64, beta float64)
 
 //go:noescape
-func tile6x2AVX512(c []float64, cStride int, cols int, a []float64, aRow int, aStep int, b []float64, bPanel int, bStep int, depth int, alpha float64, beta float64)
+func tile6x2AVX512(c []float64, cStride int, rows int, cols int, a []float64, aRow int, aStep int, b []float64, bPanel int, bStep int, depth int, alpha float64, beta float64)
 
 //go:noescape
-func tile6x3AVX512(c []float64, cStride int, cols int, a []float64, aRow int, aStep int, b []float64, bPanel int, bStep int, depth int, alpha float64, beta float64)
+func tile6x3AVX512(c []float64, cStride int, rows int, cols int, a []float64, aRow int, aStep int, b []float64, bPanel int, bStep int, depth int, alpha float64, beta float64)
 
 //go:noescape
-func tile7x1AVX512(c []float64, cStride int, cols int, a []float64, aRow int, aStep int, b []float64, bPanel int, bStep int, depth int, alpha float64, beta float64)
+func tile7x1AVX512(c []float64, cStride int, rows int, cols int, a []float64, aRow int, aStep int, b []float64, bPanel int, bStep int, depth int, alpha float64, beta float64)
 
 //go:noescape
-func tile7x2AVX512(c []float64, cStride int, cols int, a []float64, aRow int, aStep int, b []float64, bPanel int, bStep int, depth int, alpha float64, beta float64)
+func tile7x2AVX512(c []float64, cStride int, rows int, cols int, a []float64, aRow int, aStep int, b []float64, bPanel int, bStep int, depth int, alpha float64, beta float64)
 
 //go:noescape
-func tile7x3AVX512(c []float64, cStride int, cols int, a []float64, aRow int, aStep int, b []float64, bPanel int, bStep int, depth int, alpha float64, beta float64)
+func tile7x3AVX512(c []float64, cStride int, rows int, cols int, a []float64, aRow int, aStep int, b []float64, bPanel int, bStep int, depth int, alpha float64, beta float64)
 
 //go:noescape
-func tile8x1AVX512(c []float64, cStride int, cols int, a []float64, aRow int, aStep int, b []float64, bPanel int, bStep int, depth int, alpha float64, beta float64)
+func tile8x1AVX512(c []float64, cStride int, rows int, cols int, a []float64, aRow int, aStep int, b []float64, bPanel int, bStep int, depth int, alpha float64, beta float64)
 
 //go:noescape
-func tile8x2AVX512(c []float64, cStride int, cols int, a []float64, aRow int, aStep int, b []float64, bPanel int, bStep int, depth int, alpha float64, beta float64)
+func tile8x2AVX512(c []float64, cStride int, rows int, cols int, a []float64, aRow int, aStep int, b []float64, bPanel int, bStep int, depth int, alpha float64, beta float64)
 
 //go:noescape
-func tile8x3AVX512(c []float64, cStride int, cols int, a []float64, aRow int, aStep int, b []float64, bPanel int, bStep int, depth int, alpha float64, beta float64)
+func tile8x3AVX512(c []float64, cStride int, rows int, cols int, a []float64, aRow int, aStep int, b []float64, bPanel int, bStep int, depth int, alpha float64, beta float64)
 
 //go:noescape
 func packAVX512(dst []float64, src []float64, stride int, rows int, cols int)
@@ -213,3 +213,6 @@ func mulAddAVX512(dst []float64, x []float64, y []float64)
 
 //go:noescape
 func tanhBackwardAVX512(dst []float64, x []float64, y []float64)
+
+//go:noescape
+func prefetch(x []float64)

@@ -4,517 +4,176 @@
 
 #include "textflag.h"
 
-// func tile1x1AVX2(c []float64, cStride int, cols int, a []float64, aRow int, aStep int, b []float64, bPanel int, bStep int, depth int, alpha float64, beta float64)
+// func tile1x1AVX2(c []float64, cStride int, rows int, cols int, a []float64, aRow int, aStep int, b []float64, bPanel int, bStep int, depth int, alpha float64, beta float64)
 // Requires: AVX, FMA3, MMX+
-TEXT ·tile1x1AVX2(SB), NOSPLIT, $0-144
-	MOVQ       c_base+0(FP), AX
+TEXT ·tile1x1AVX2(SB), NOSPLIT, $0-152
+	XORQ AX, AX
+
+tile:
 	MOVQ       cStride+24(FP), CX
 	SHLQ       $0x03, CX
+	IMULQ      AX, CX
+	MOVQ       c_base+0(FP), DX
+	ADDQ       DX, CX
+	MOVQ       cStride+24(FP), DX
+	SHLQ       $0x03, DX
 	VXORPD     Y0, Y0, Y0
-	PREFETCHT0 (AX)
-	ADDQ       CX, AX
-	MOVQ       a_base+40(FP), AX
-	MOVQ       aRow+64(FP), CX
+	PREFETCHT0 (CX)
+	ADDQ       DX, CX
+	MOVQ       aRow+72(FP), CX
 	SHLQ       $0x03, CX
-	MOVQ       aStep+72(FP), CX
-	SHLQ       $0x03, CX
-	MOVQ       b_base+80(FP), DX
-	MOVQ       bPanel+104(FP), BX
-	SHLQ       $0x03, BX
-	MOVQ       bStep+112(FP), BX
-	SHLQ       $0x03, BX
-	MOVQ       depth+120(FP), SI
-	CMPQ       SI, $0x02
+	IMULQ      AX, CX
+	MOVQ       a_base+48(FP), DX
+	ADDQ       DX, CX
+	MOVQ       aRow+72(FP), DX
+	SHLQ       $0x03, DX
+	MOVQ       aStep+80(FP), DX
+	SHLQ       $0x03, DX
+	MOVQ       b_base+88(FP), BX
+	MOVQ       bPanel+112(FP), SI
+	SHLQ       $0x03, SI
+	MOVQ       bStep+120(FP), SI
+	SHLQ       $0x03, SI
+	MOVQ       depth+128(FP), DI
+	CMPQ       DI, $0x02
 	JL         twoStepsDone
 
 twoSteps:
-	VMOVUPD      (DX), Y1
-	VBROADCASTSD (AX), Y2
+	VMOVUPD      (BX), Y1
+	VBROADCASTSD (CX), Y2
 	VFMADD231PD  Y1, Y2, Y0
-	ADDQ         CX, AX
-	ADDQ         BX, DX
-	VMOVUPD      (DX), Y1
-	VBROADCASTSD (AX), Y2
+	ADDQ         DX, CX
+	ADDQ         SI, BX
+	VMOVUPD      (BX), Y1
+	VBROADCASTSD (CX), Y2
 	VFMADD231PD  Y1, Y2, Y0
-	ADDQ         CX, AX
-	ADDQ         BX, DX
-	SUBQ         $0x02, SI
-	CMPQ         SI, $0x02
+	ADDQ         DX, CX
+	ADDQ         SI, BX
+	SUBQ         $0x02, DI
+	CMPQ         DI, $0x02
 	JGE          twoSteps
 
 twoStepsDone:
-	CMPQ SI, $0x01
+	CMPQ DI, $0x01
 	JL   lastStepDone
 
 lastStep:
-	VMOVUPD      (DX), Y1
-	VBROADCASTSD (AX), Y2
+	VMOVUPD      (BX), Y1
+	VBROADCASTSD (CX), Y2
 	VFMADD231PD  Y1, Y2, Y0
-	ADDQ         CX, AX
-	ADDQ         BX, DX
-	SUBQ         $0x01, SI
-	CMPQ         SI, $0x01
+	ADDQ         DX, CX
+	ADDQ         SI, BX
+	SUBQ         $0x01, DI
+	CMPQ         DI, $0x01
 	JGE          lastStep
 
 lastStepDone:
-	VBROADCASTSD alpha+128(FP), Y1
+	MOVQ         $0x3ff0000000000000, CX
+	CMPQ         CX, alpha+136(FP)
+	JE           scaled
+	VBROADCASTSD alpha+136(FP), Y1
 	VMULPD       Y1, Y0, Y0
-	MOVQ         c_base+0(FP), AX
+
+scaled:
 	MOVQ         cStride+24(FP), CX
 	SHLQ         $0x03, CX
-	MOVQ         cols+32(FP), DX
-	MOVQ         beta+136(FP), BX
-	SUBQ         $0x00, DX
-	CMPQ         DX, $0x04
+	IMULQ        AX, CX
+	MOVQ         c_base+0(FP), DX
+	ADDQ         DX, CX
+	MOVQ         cStride+24(FP), DX
+	SHLQ         $0x03, DX
+	MOVQ         cols+40(FP), BX
+	MOVQ         beta+144(FP), SI
+	SUBQ         $0x00, BX
+	CMPQ         BX, $0x04
 	JL           partial
-	ADDQ         BX, BX
+	ADDQ         SI, SI
 	JZ           overwrite
-	VBROADCASTSD beta+136(FP), Y1
-	VMOVUPD      (AX), Y2
+	VBROADCASTSD beta+144(FP), Y1
+	VMOVUPD      (CX), Y2
 	VFMADD231PD  Y2, Y1, Y0
-	VMOVUPD      Y0, (AX)
-	ADDQ         CX, AX
+	VMOVUPD      Y0, (CX)
+	ADDQ         DX, CX
 	JMP          stored
 
 overwrite:
-	VMOVUPD Y0, (AX)
-	ADDQ    CX, AX
+	VMOVUPD Y0, (CX)
+	ADDQ    DX, CX
 	JMP     stored
 
 partial:
-	LEAQ         constants<>+64(SB), SI
-	NEGQ         DX
-	VMOVUPD      (SI)(DX*8), Y1
-	ADDQ         BX, BX
+	LEAQ         constants<>+64(SB), DI
+	NEGQ         BX
+	VMOVUPD      (DI)(BX*8), Y1
+	ADDQ         SI, SI
 	JZ           overwritePartial
-	VBROADCASTSD beta+136(FP), Y2
-	VMASKMOVPD   (AX), Y1, Y3
+	VBROADCASTSD beta+144(FP), Y2
+	VMASKMOVPD   (CX), Y1, Y3
 	VFMADD231PD  Y3, Y2, Y0
-	VMASKMOVPD   Y0, Y1, (AX)
-	ADDQ         CX, AX
+	VMASKMOVPD   Y0, Y1, (CX)
+	ADDQ         DX, CX
 	JMP          stored
 
 overwritePartial:
-	VMASKMOVPD Y0, Y1, (AX)
-	ADDQ       CX, AX
+	VMASKMOVPD Y0, Y1, (CX)
+	ADDQ       DX, CX
 
 stored:
+	ADDQ $0x01, AX
+	CMPQ AX, rows+32(FP)
+	JL   tile
 	VZEROUPPER
 	RET
 
-// func tile1x2AVX2(c []float64, cStride int, cols int, a []float64, aRow int, aStep int, b []float64, bPanel int, bStep int, depth int, alpha float64, beta float64)
+// func tile1x2AVX2(c []float64, cStride int, rows int, cols int, a []float64, aRow int, aStep int, b []float64, bPanel int, bStep int, depth int, alpha float64, beta float64)
 // Requires: AVX, FMA3, MMX+
-TEXT ·tile1x2AVX2(SB), NOSPLIT, $0-144
-	MOVQ       c_base+0(FP), AX
+TEXT ·tile1x2AVX2(SB), NOSPLIT, $0-152
+	XORQ AX, AX
+
+tile:
 	MOVQ       cStride+24(FP), CX
 	SHLQ       $0x03, CX
-	VXORPD     Y0, Y0, Y0
-	PREFETCHT0 (AX)
-	VXORPD     Y1, Y1, Y1
-	ADDQ       CX, AX
-	MOVQ       a_base+40(FP), AX
-	MOVQ       aRow+64(FP), CX
-	SHLQ       $0x03, CX
-	MOVQ       aStep+72(FP), CX
-	SHLQ       $0x03, CX
-	MOVQ       b_base+80(FP), DX
-	MOVQ       bPanel+104(FP), BX
-	SHLQ       $0x03, BX
-	MOVQ       bStep+112(FP), SI
-	SHLQ       $0x03, SI
-	MOVQ       depth+120(FP), DI
-	CMPQ       DI, $0x02
-	JL         twoStepsDone
-
-twoSteps:
-	VMOVUPD      (DX), Y2
-	VMOVUPD      (DX)(BX*1), Y3
-	VBROADCASTSD (AX), Y4
-	VFMADD231PD  Y2, Y4, Y0
-	VFMADD231PD  Y3, Y4, Y1
-	ADDQ         CX, AX
-	ADDQ         SI, DX
-	VMOVUPD      (DX), Y2
-	VMOVUPD      (DX)(BX*1), Y3
-	VBROADCASTSD (AX), Y4
-	VFMADD231PD  Y2, Y4, Y0
-	VFMADD231PD  Y3, Y4, Y1
-	ADDQ         CX, AX
-	ADDQ         SI, DX
-	SUBQ         $0x02, DI
-	CMPQ         DI, $0x02
-	JGE          twoSteps
-
-twoStepsDone:
-	CMPQ DI, $0x01
-	JL   lastStepDone
-
-lastStep:
-	VMOVUPD      (DX), Y2
-	VMOVUPD      (DX)(BX*1), Y3
-	VBROADCASTSD (AX), Y4
-	VFMADD231PD  Y2, Y4, Y0
-	VFMADD231PD  Y3, Y4, Y1
-	ADDQ         CX, AX
-	ADDQ         SI, DX
-	SUBQ         $0x01, DI
-	CMPQ         DI, $0x01
-	JGE          lastStep
-
-lastStepDone:
-	VBROADCASTSD alpha+128(FP), Y2
-	VMULPD       Y2, Y0, Y0
-	VMULPD       Y2, Y1, Y1
-	MOVQ         c_base+0(FP), AX
-	MOVQ         cStride+24(FP), CX
-	SHLQ         $0x03, CX
-	MOVQ         cols+32(FP), DX
-	MOVQ         beta+136(FP), BX
-	SUBQ         $0x04, DX
-	CMPQ         DX, $0x04
-	JL           partial
-	ADDQ         BX, BX
-	JZ           overwrite
-	VBROADCASTSD beta+136(FP), Y2
-	VMOVUPD      (AX), Y3
-	VFMADD231PD  Y3, Y2, Y0
-	VMOVUPD      Y0, (AX)
-	VMOVUPD      32(AX), Y0
-	VFMADD231PD  Y0, Y2, Y1
-	VMOVUPD      Y1, 32(AX)
-	ADDQ         CX, AX
-	JMP          stored
-
-overwrite:
-	VMOVUPD Y0, (AX)
-	VMOVUPD Y1, 32(AX)
-	ADDQ    CX, AX
-	JMP     stored
-
-partial:
-	LEAQ         constants<>+64(SB), SI
-	NEGQ         DX
-	VMOVUPD      (SI)(DX*8), Y2
-	ADDQ         BX, BX
-	JZ           overwritePartial
-	VBROADCASTSD beta+136(FP), Y3
-	VMOVUPD      (AX), Y4
-	VFMADD231PD  Y4, Y3, Y0
-	VMOVUPD      Y0, (AX)
-	VMASKMOVPD   32(AX), Y2, Y0
-	VFMADD231PD  Y0, Y3, Y1
-	VMASKMOVPD   Y1, Y2, 32(AX)
-	ADDQ         CX, AX
-	JMP          stored
-
-overwritePartial:
-	VMOVUPD    Y0, (AX)
-	VMASKMOVPD Y1, Y2, 32(AX)
-	ADDQ       CX, AX
-
-stored:
-	VZEROUPPER
-	RET
-
-// func tile1x3AVX2(c []float64, cStride int, cols int, a []float64, aRow int, aStep int, b []float64, bPanel int, bStep int, depth int, alpha float64, beta float64)
-// Requires: AVX, FMA3, MMX+
-TEXT ·tile1x3AVX2(SB), NOSPLIT, $0-144
-	MOVQ       c_base+0(FP), AX
-	MOVQ       cStride+24(FP), CX
-	SHLQ       $0x03, CX
-	VXORPD     Y0, Y0, Y0
-	PREFETCHT0 (AX)
-	VXORPD     Y1, Y1, Y1
-	VXORPD     Y2, Y2, Y2
-	PREFETCHT0 64(AX)
-	ADDQ       CX, AX
-	MOVQ       a_base+40(FP), AX
-	MOVQ       aRow+64(FP), CX
-	SHLQ       $0x03, CX
-	MOVQ       aStep+72(FP), CX
-	SHLQ       $0x03, CX
-	MOVQ       b_base+80(FP), DX
-	MOVQ       bPanel+104(FP), BX
-	SHLQ       $0x03, BX
-	MOVQ       bStep+112(FP), SI
-	SHLQ       $0x03, SI
-	MOVQ       depth+120(FP), DI
-	CMPQ       DI, $0x02
-	JL         twoStepsDone
-
-twoSteps:
-	VMOVUPD      (DX), Y3
-	VMOVUPD      (DX)(BX*1), Y4
-	VMOVUPD      (DX)(BX*2), Y5
-	VBROADCASTSD (AX), Y6
-	VFMADD231PD  Y3, Y6, Y0
-	VFMADD231PD  Y4, Y6, Y1
-	VFMADD231PD  Y5, Y6, Y2
-	ADDQ         CX, AX
-	ADDQ         SI, DX
-	VMOVUPD      (DX), Y3
-	VMOVUPD      (DX)(BX*1), Y4
-	VMOVUPD      (DX)(BX*2), Y5
-	VBROADCASTSD (AX), Y6
-	VFMADD231PD  Y3, Y6, Y0
-	VFMADD231PD  Y4, Y6, Y1
-	VFMADD231PD  Y5, Y6, Y2
-	ADDQ         CX, AX
-	ADDQ         SI, DX
-	SUBQ         $0x02, DI
-	CMPQ         DI, $0x02
-	JGE          twoSteps
-
-twoStepsDone:
-	CMPQ DI, $0x01
-	JL   lastStepDone
-
-lastStep:
-	VMOVUPD      (DX), Y3
-	VMOVUPD      (DX)(BX*1), Y4
-	VMOVUPD      (DX)(BX*2), Y5
-	VBROADCASTSD (AX), Y6
-	VFMADD231PD  Y3, Y6, Y0
-	VFMADD231PD  Y4, Y6, Y1
-	VFMADD231PD  Y5, Y6, Y2
-	ADDQ         CX, AX
-	ADDQ         SI, DX
-	SUBQ         $0x01, DI
-	CMPQ         DI, $0x01
-	JGE          lastStep
-
-lastStepDone:
-	VBROADCASTSD alpha+128(FP), Y3
-	VMULPD       Y3, Y0, Y0
-	VMULPD       Y3, Y1, Y1
-	VMULPD       Y3, Y2, Y2
-	MOVQ         c_base+0(FP), AX
-	MOVQ         cStride+24(FP), CX
-	SHLQ         $0x03, CX
-	MOVQ         cols+32(FP), DX
-	MOVQ         beta+136(FP), BX
-	SUBQ         $0x08, DX
-	CMPQ         DX, $0x04
-	JL           partial
-	ADDQ         BX, BX
-	JZ           overwrite
-	VBROADCASTSD beta+136(FP), Y3
-	VMOVUPD      (AX), Y4
-	VFMADD231PD  Y4, Y3, Y0
-	VMOVUPD      Y0, (AX)
-	VMOVUPD      32(AX), Y0
-	VFMADD231PD  Y0, Y3, Y1
-	VMOVUPD      Y1, 32(AX)
-	VMOVUPD      64(AX), Y0
-	VFMADD231PD  Y0, Y3, Y2
-	VMOVUPD      Y2, 64(AX)
-	ADDQ         CX, AX
-	JMP          stored
-
-overwrite:
-	VMOVUPD Y0, (AX)
-	VMOVUPD Y1, 32(AX)
-	VMOVUPD Y2, 64(AX)
-	ADDQ    CX, AX
-	JMP     stored
-
-partial:
-	LEAQ         constants<>+64(SB), SI
-	NEGQ         DX
-	VMOVUPD      (SI)(DX*8), Y3
-	ADDQ         BX, BX
-	JZ           overwritePartial
-	VBROADCASTSD beta+136(FP), Y4
-	VMOVUPD      (AX), Y5
-	VFMADD231PD  Y5, Y4, Y0
-	VMOVUPD      Y0, (AX)
-	VMOVUPD      32(AX), Y0
-	VFMADD231PD  Y0, Y4, Y1
-	VMOVUPD      Y1, 32(AX)
-	VMASKMOVPD   64(AX), Y3, Y0
-	VFMADD231PD  Y0, Y4, Y2
-	VMASKMOVPD   Y2, Y3, 64(AX)
-	ADDQ         CX, AX
-	JMP          stored
-
-overwritePartial:
-	VMOVUPD    Y0, (AX)
-	VMOVUPD    Y1, 32(AX)
-	VMASKMOVPD Y2, Y3, 64(AX)
-	ADDQ       CX, AX
-
-stored:
-	VZEROUPPER
-	RET
-
-// func tile2x1AVX2(c []float64, cStride int, cols int, a []float64, aRow int, aStep int, b []float64, bPanel int, bStep int, depth int, alpha float64, beta float64)
-// Requires: AVX, FMA3, MMX+
-TEXT ·tile2x1AVX2(SB), NOSPLIT, $0-144
-	MOVQ       c_base+0(FP), AX
-	MOVQ       cStride+24(FP), CX
-	SHLQ       $0x03, CX
-	VXORPD     Y0, Y0, Y0
-	PREFETCHT0 (AX)
-	ADDQ       CX, AX
-	VXORPD     Y1, Y1, Y1
-	PREFETCHT0 (AX)
-	ADDQ       CX, AX
-	MOVQ       a_base+40(FP), AX
-	MOVQ       aRow+64(FP), CX
-	SHLQ       $0x03, CX
-	MOVQ       aStep+72(FP), DX
+	IMULQ      AX, CX
+	MOVQ       c_base+0(FP), DX
+	ADDQ       DX, CX
+	MOVQ       cStride+24(FP), DX
 	SHLQ       $0x03, DX
-	MOVQ       b_base+80(FP), BX
-	MOVQ       bPanel+104(FP), SI
-	SHLQ       $0x03, SI
-	MOVQ       bStep+112(FP), SI
-	SHLQ       $0x03, SI
-	MOVQ       depth+120(FP), DI
-	CMPQ       DI, $0x02
-	JL         twoStepsDone
-
-twoSteps:
-	VMOVUPD      (BX), Y2
-	VBROADCASTSD (AX), Y3
-	VFMADD231PD  Y2, Y3, Y0
-	VBROADCASTSD (AX)(CX*1), Y3
-	VFMADD231PD  Y2, Y3, Y1
-	ADDQ         DX, AX
-	ADDQ         SI, BX
-	VMOVUPD      (BX), Y2
-	VBROADCASTSD (AX), Y3
-	VFMADD231PD  Y2, Y3, Y0
-	VBROADCASTSD (AX)(CX*1), Y3
-	VFMADD231PD  Y2, Y3, Y1
-	ADDQ         DX, AX
-	ADDQ         SI, BX
-	SUBQ         $0x02, DI
-	CMPQ         DI, $0x02
-	JGE          twoSteps
-
-twoStepsDone:
-	CMPQ DI, $0x01
-	JL   lastStepDone
-
-lastStep:
-	VMOVUPD      (BX), Y2
-	VBROADCASTSD (AX), Y3
-	VFMADD231PD  Y2, Y3, Y0
-	VBROADCASTSD (AX)(CX*1), Y3
-	VFMADD231PD  Y2, Y3, Y1
-	ADDQ         DX, AX
-	ADDQ         SI, BX
-	SUBQ         $0x01, DI
-	CMPQ         DI, $0x01
-	JGE          lastStep
-
-lastStepDone:
-	VBROADCASTSD alpha+128(FP), Y2
-	VMULPD       Y2, Y0, Y0
-	VMULPD       Y2, Y1, Y1
-	MOVQ         c_base+0(FP), AX
-	MOVQ         cStride+24(FP), CX
-	SHLQ         $0x03, CX
-	MOVQ         cols+32(FP), DX
-	MOVQ         beta+136(FP), BX
-	SUBQ         $0x00, DX
-	CMPQ         DX, $0x04
-	JL           partial
-	ADDQ         BX, BX
-	JZ           overwrite
-	VBROADCASTSD beta+136(FP), Y2
-	VMOVUPD      (AX), Y3
-	VFMADD231PD  Y3, Y2, Y0
-	VMOVUPD      Y0, (AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Y0
-	VFMADD231PD  Y0, Y2, Y1
-	VMOVUPD      Y1, (AX)
-	ADDQ         CX, AX
-	JMP          stored
-
-overwrite:
-	VMOVUPD Y0, (AX)
-	ADDQ    CX, AX
-	VMOVUPD Y1, (AX)
-	ADDQ    CX, AX
-	JMP     stored
-
-partial:
-	LEAQ         constants<>+64(SB), SI
-	NEGQ         DX
-	VMOVUPD      (SI)(DX*8), Y2
-	ADDQ         BX, BX
-	JZ           overwritePartial
-	VBROADCASTSD beta+136(FP), Y3
-	VMASKMOVPD   (AX), Y2, Y4
-	VFMADD231PD  Y4, Y3, Y0
-	VMASKMOVPD   Y0, Y2, (AX)
-	ADDQ         CX, AX
-	VMASKMOVPD   (AX), Y2, Y0
-	VFMADD231PD  Y0, Y3, Y1
-	VMASKMOVPD   Y1, Y2, (AX)
-	ADDQ         CX, AX
-	JMP          stored
-
-overwritePartial:
-	VMASKMOVPD Y0, Y2, (AX)
-	ADDQ       CX, AX
-	VMASKMOVPD Y1, Y2, (AX)
-	ADDQ       CX, AX
-
-stored:
-	VZEROUPPER
-	RET
-
-// func tile2x2AVX2(c []float64, cStride int, cols int, a []float64, aRow int, aStep int, b []float64, bPanel int, bStep int, depth int, alpha float64, beta float64)
-// Requires: AVX, FMA3, MMX+
-TEXT ·tile2x2AVX2(SB), NOSPLIT, $0-144
-	MOVQ       c_base+0(FP), AX
-	MOVQ       cStride+24(FP), CX
-	SHLQ       $0x03, CX
 	VXORPD     Y0, Y0, Y0
-	PREFETCHT0 (AX)
+	PREFETCHT0 (CX)
 	VXORPD     Y1, Y1, Y1
-	ADDQ       CX, AX
-	VXORPD     Y2, Y2, Y2
-	PREFETCHT0 (AX)
-	VXORPD     Y3, Y3, Y3
-	ADDQ       CX, AX
-	MOVQ       a_base+40(FP), AX
-	MOVQ       aRow+64(FP), CX
+	ADDQ       DX, CX
+	MOVQ       aRow+72(FP), CX
 	SHLQ       $0x03, CX
-	MOVQ       aStep+72(FP), DX
+	IMULQ      AX, CX
+	MOVQ       a_base+48(FP), DX
+	ADDQ       DX, CX
+	MOVQ       aRow+72(FP), DX
 	SHLQ       $0x03, DX
-	MOVQ       b_base+80(FP), BX
-	MOVQ       bPanel+104(FP), SI
+	MOVQ       aStep+80(FP), DX
+	SHLQ       $0x03, DX
+	MOVQ       b_base+88(FP), BX
+	MOVQ       bPanel+112(FP), SI
 	SHLQ       $0x03, SI
-	MOVQ       bStep+112(FP), DI
+	MOVQ       bStep+120(FP), DI
 	SHLQ       $0x03, DI
-	MOVQ       depth+120(FP), R8
+	MOVQ       depth+128(FP), R8
 	CMPQ       R8, $0x02
 	JL         twoStepsDone
 
 twoSteps:
-	VMOVUPD      (BX), Y4
-	VMOVUPD      (BX)(SI*1), Y5
-	VBROADCASTSD (AX), Y6
-	VFMADD231PD  Y4, Y6, Y0
-	VFMADD231PD  Y5, Y6, Y1
-	VBROADCASTSD (AX)(CX*1), Y6
-	VFMADD231PD  Y4, Y6, Y2
-	VFMADD231PD  Y5, Y6, Y3
-	ADDQ         DX, AX
+	VMOVUPD      (BX), Y2
+	VMOVUPD      (BX)(SI*1), Y3
+	VBROADCASTSD (CX), Y4
+	VFMADD231PD  Y2, Y4, Y0
+	VFMADD231PD  Y3, Y4, Y1
+	ADDQ         DX, CX
 	ADDQ         DI, BX
-	VMOVUPD      (BX), Y4
-	VMOVUPD      (BX)(SI*1), Y5
-	VBROADCASTSD (AX), Y6
-	VFMADD231PD  Y4, Y6, Y0
-	VFMADD231PD  Y5, Y6, Y1
-	VBROADCASTSD (AX)(CX*1), Y6
-	VFMADD231PD  Y4, Y6, Y2
-	VFMADD231PD  Y5, Y6, Y3
-	ADDQ         DX, AX
+	VMOVUPD      (BX), Y2
+	VMOVUPD      (BX)(SI*1), Y3
+	VBROADCASTSD (CX), Y4
+	VFMADD231PD  Y2, Y4, Y0
+	VFMADD231PD  Y3, Y4, Y1
+	ADDQ         DX, CX
 	ADDQ         DI, BX
 	SUBQ         $0x02, R8
 	CMPQ         R8, $0x02
@@ -525,156 +184,815 @@ twoStepsDone:
 	JL   lastStepDone
 
 lastStep:
-	VMOVUPD      (BX), Y4
-	VMOVUPD      (BX)(SI*1), Y5
-	VBROADCASTSD (AX), Y6
-	VFMADD231PD  Y4, Y6, Y0
-	VFMADD231PD  Y5, Y6, Y1
-	VBROADCASTSD (AX)(CX*1), Y6
-	VFMADD231PD  Y4, Y6, Y2
-	VFMADD231PD  Y5, Y6, Y3
-	ADDQ         DX, AX
+	VMOVUPD      (BX), Y2
+	VMOVUPD      (BX)(SI*1), Y3
+	VBROADCASTSD (CX), Y4
+	VFMADD231PD  Y2, Y4, Y0
+	VFMADD231PD  Y3, Y4, Y1
+	ADDQ         DX, CX
 	ADDQ         DI, BX
 	SUBQ         $0x01, R8
 	CMPQ         R8, $0x01
 	JGE          lastStep
 
 lastStepDone:
-	VBROADCASTSD alpha+128(FP), Y4
+	MOVQ         $0x3ff0000000000000, CX
+	CMPQ         CX, alpha+136(FP)
+	JE           scaled
+	VBROADCASTSD alpha+136(FP), Y2
+	VMULPD       Y2, Y0, Y0
+	VMULPD       Y2, Y1, Y1
+
+scaled:
+	MOVQ         cStride+24(FP), CX
+	SHLQ         $0x03, CX
+	IMULQ        AX, CX
+	MOVQ         c_base+0(FP), DX
+	ADDQ         DX, CX
+	MOVQ         cStride+24(FP), DX
+	SHLQ         $0x03, DX
+	MOVQ         cols+40(FP), BX
+	MOVQ         beta+144(FP), SI
+	SUBQ         $0x04, BX
+	CMPQ         BX, $0x04
+	JL           partial
+	ADDQ         SI, SI
+	JZ           overwrite
+	VBROADCASTSD beta+144(FP), Y2
+	VMOVUPD      (CX), Y3
+	VFMADD231PD  Y3, Y2, Y0
+	VMOVUPD      Y0, (CX)
+	VMOVUPD      32(CX), Y0
+	VFMADD231PD  Y0, Y2, Y1
+	VMOVUPD      Y1, 32(CX)
+	ADDQ         DX, CX
+	JMP          stored
+
+overwrite:
+	VMOVUPD Y0, (CX)
+	VMOVUPD Y1, 32(CX)
+	ADDQ    DX, CX
+	JMP     stored
+
+partial:
+	LEAQ         constants<>+64(SB), DI
+	NEGQ         BX
+	VMOVUPD      (DI)(BX*8), Y2
+	ADDQ         SI, SI
+	JZ           overwritePartial
+	VBROADCASTSD beta+144(FP), Y3
+	VMOVUPD      (CX), Y4
+	VFMADD231PD  Y4, Y3, Y0
+	VMOVUPD      Y0, (CX)
+	VMASKMOVPD   32(CX), Y2, Y0
+	VFMADD231PD  Y0, Y3, Y1
+	VMASKMOVPD   Y1, Y2, 32(CX)
+	ADDQ         DX, CX
+	JMP          stored
+
+overwritePartial:
+	VMOVUPD    Y0, (CX)
+	VMASKMOVPD Y1, Y2, 32(CX)
+	ADDQ       DX, CX
+
+stored:
+	ADDQ $0x01, AX
+	CMPQ AX, rows+32(FP)
+	JL   tile
+	VZEROUPPER
+	RET
+
+// func tile1x3AVX2(c []float64, cStride int, rows int, cols int, a []float64, aRow int, aStep int, b []float64, bPanel int, bStep int, depth int, alpha float64, beta float64)
+// Requires: AVX, FMA3, MMX+
+TEXT ·tile1x3AVX2(SB), NOSPLIT, $0-152
+	XORQ AX, AX
+
+tile:
+	MOVQ       cStride+24(FP), CX
+	SHLQ       $0x03, CX
+	IMULQ      AX, CX
+	MOVQ       c_base+0(FP), DX
+	ADDQ       DX, CX
+	MOVQ       cStride+24(FP), DX
+	SHLQ       $0x03, DX
+	VXORPD     Y0, Y0, Y0
+	PREFETCHT0 (CX)
+	VXORPD     Y1, Y1, Y1
+	VXORPD     Y2, Y2, Y2
+	PREFETCHT0 64(CX)
+	ADDQ       DX, CX
+	MOVQ       aRow+72(FP), CX
+	SHLQ       $0x03, CX
+	IMULQ      AX, CX
+	MOVQ       a_base+48(FP), DX
+	ADDQ       DX, CX
+	MOVQ       aRow+72(FP), DX
+	SHLQ       $0x03, DX
+	MOVQ       aStep+80(FP), DX
+	SHLQ       $0x03, DX
+	MOVQ       b_base+88(FP), BX
+	MOVQ       bPanel+112(FP), SI
+	SHLQ       $0x03, SI
+	MOVQ       bStep+120(FP), DI
+	SHLQ       $0x03, DI
+	MOVQ       depth+128(FP), R8
+	CMPQ       R8, $0x02
+	JL         twoStepsDone
+
+twoSteps:
+	VMOVUPD      (BX), Y3
+	VMOVUPD      (BX)(SI*1), Y4
+	VMOVUPD      (BX)(SI*2), Y5
+	VBROADCASTSD (CX), Y6
+	VFMADD231PD  Y3, Y6, Y0
+	VFMADD231PD  Y4, Y6, Y1
+	VFMADD231PD  Y5, Y6, Y2
+	ADDQ         DX, CX
+	ADDQ         DI, BX
+	VMOVUPD      (BX), Y3
+	VMOVUPD      (BX)(SI*1), Y4
+	VMOVUPD      (BX)(SI*2), Y5
+	VBROADCASTSD (CX), Y6
+	VFMADD231PD  Y3, Y6, Y0
+	VFMADD231PD  Y4, Y6, Y1
+	VFMADD231PD  Y5, Y6, Y2
+	ADDQ         DX, CX
+	ADDQ         DI, BX
+	SUBQ         $0x02, R8
+	CMPQ         R8, $0x02
+	JGE          twoSteps
+
+twoStepsDone:
+	CMPQ R8, $0x01
+	JL   lastStepDone
+
+lastStep:
+	VMOVUPD      (BX), Y3
+	VMOVUPD      (BX)(SI*1), Y4
+	VMOVUPD      (BX)(SI*2), Y5
+	VBROADCASTSD (CX), Y6
+	VFMADD231PD  Y3, Y6, Y0
+	VFMADD231PD  Y4, Y6, Y1
+	VFMADD231PD  Y5, Y6, Y2
+	ADDQ         DX, CX
+	ADDQ         DI, BX
+	SUBQ         $0x01, R8
+	CMPQ         R8, $0x01
+	JGE          lastStep
+
+lastStepDone:
+	MOVQ         $0x3ff0000000000000, CX
+	CMPQ         CX, alpha+136(FP)
+	JE           scaled
+	VBROADCASTSD alpha+136(FP), Y3
+	VMULPD       Y3, Y0, Y0
+	VMULPD       Y3, Y1, Y1
+	VMULPD       Y3, Y2, Y2
+
+scaled:
+	MOVQ         cStride+24(FP), CX
+	SHLQ         $0x03, CX
+	IMULQ        AX, CX
+	MOVQ         c_base+0(FP), DX
+	ADDQ         DX, CX
+	MOVQ         cStride+24(FP), DX
+	SHLQ         $0x03, DX
+	MOVQ         cols+40(FP), BX
+	MOVQ         beta+144(FP), SI
+	SUBQ         $0x08, BX
+	CMPQ         BX, $0x04
+	JL           partial
+	ADDQ         SI, SI
+	JZ           overwrite
+	VBROADCASTSD beta+144(FP), Y3
+	VMOVUPD      (CX), Y4
+	VFMADD231PD  Y4, Y3, Y0
+	VMOVUPD      Y0, (CX)
+	VMOVUPD      32(CX), Y0
+	VFMADD231PD  Y0, Y3, Y1
+	VMOVUPD      Y1, 32(CX)
+	VMOVUPD      64(CX), Y0
+	VFMADD231PD  Y0, Y3, Y2
+	VMOVUPD      Y2, 64(CX)
+	ADDQ         DX, CX
+	JMP          stored
+
+overwrite:
+	VMOVUPD Y0, (CX)
+	VMOVUPD Y1, 32(CX)
+	VMOVUPD Y2, 64(CX)
+	ADDQ    DX, CX
+	JMP     stored
+
+partial:
+	LEAQ         constants<>+64(SB), DI
+	NEGQ         BX
+	VMOVUPD      (DI)(BX*8), Y3
+	ADDQ         SI, SI
+	JZ           overwritePartial
+	VBROADCASTSD beta+144(FP), Y4
+	VMOVUPD      (CX), Y5
+	VFMADD231PD  Y5, Y4, Y0
+	VMOVUPD      Y0, (CX)
+	VMOVUPD      32(CX), Y0
+	VFMADD231PD  Y0, Y4, Y1
+	VMOVUPD      Y1, 32(CX)
+	VMASKMOVPD   64(CX), Y3, Y0
+	VFMADD231PD  Y0, Y4, Y2
+	VMASKMOVPD   Y2, Y3, 64(CX)
+	ADDQ         DX, CX
+	JMP          stored
+
+overwritePartial:
+	VMOVUPD    Y0, (CX)
+	VMOVUPD    Y1, 32(CX)
+	VMASKMOVPD Y2, Y3, 64(CX)
+	ADDQ       DX, CX
+
+stored:
+	ADDQ $0x01, AX
+	CMPQ AX, rows+32(FP)
+	JL   tile
+	VZEROUPPER
+	RET
+
+// func tile2x1AVX2(c []float64, cStride int, rows int, cols int, a []float64, aRow int, aStep int, b []float64, bPanel int, bStep int, depth int, alpha float64, beta float64)
+// Requires: AVX, FMA3, MMX+
+TEXT ·tile2x1AVX2(SB), NOSPLIT, $0-152
+	XORQ AX, AX
+
+tile:
+	MOVQ       cStride+24(FP), CX
+	SHLQ       $0x03, CX
+	IMULQ      AX, CX
+	MOVQ       c_base+0(FP), DX
+	ADDQ       DX, CX
+	MOVQ       cStride+24(FP), DX
+	SHLQ       $0x03, DX
+	VXORPD     Y0, Y0, Y0
+	PREFETCHT0 (CX)
+	ADDQ       DX, CX
+	VXORPD     Y1, Y1, Y1
+	PREFETCHT0 (CX)
+	ADDQ       DX, CX
+	MOVQ       aRow+72(FP), CX
+	SHLQ       $0x03, CX
+	IMULQ      AX, CX
+	MOVQ       a_base+48(FP), DX
+	ADDQ       DX, CX
+	MOVQ       aRow+72(FP), DX
+	SHLQ       $0x03, DX
+	MOVQ       aStep+80(FP), BX
+	SHLQ       $0x03, BX
+	MOVQ       b_base+88(FP), SI
+	MOVQ       bPanel+112(FP), DI
+	SHLQ       $0x03, DI
+	MOVQ       bStep+120(FP), DI
+	SHLQ       $0x03, DI
+	MOVQ       depth+128(FP), R8
+	CMPQ       R8, $0x02
+	JL         twoStepsDone
+
+twoSteps:
+	VMOVUPD      (SI), Y2
+	VBROADCASTSD (CX), Y3
+	VFMADD231PD  Y2, Y3, Y0
+	VBROADCASTSD (CX)(DX*1), Y3
+	VFMADD231PD  Y2, Y3, Y1
+	ADDQ         BX, CX
+	ADDQ         DI, SI
+	VMOVUPD      (SI), Y2
+	VBROADCASTSD (CX), Y3
+	VFMADD231PD  Y2, Y3, Y0
+	VBROADCASTSD (CX)(DX*1), Y3
+	VFMADD231PD  Y2, Y3, Y1
+	ADDQ         BX, CX
+	ADDQ         DI, SI
+	SUBQ         $0x02, R8
+	CMPQ         R8, $0x02
+	JGE          twoSteps
+
+twoStepsDone:
+	CMPQ R8, $0x01
+	JL   lastStepDone
+
+lastStep:
+	VMOVUPD      (SI), Y2
+	VBROADCASTSD (CX), Y3
+	VFMADD231PD  Y2, Y3, Y0
+	VBROADCASTSD (CX)(DX*1), Y3
+	VFMADD231PD  Y2, Y3, Y1
+	ADDQ         BX, CX
+	ADDQ         DI, SI
+	SUBQ         $0x01, R8
+	CMPQ         R8, $0x01
+	JGE          lastStep
+
+lastStepDone:
+	MOVQ         $0x3ff0000000000000, CX
+	CMPQ         CX, alpha+136(FP)
+	JE           scaled
+	VBROADCASTSD alpha+136(FP), Y2
+	VMULPD       Y2, Y0, Y0
+	VMULPD       Y2, Y1, Y1
+
+scaled:
+	MOVQ         cStride+24(FP), CX
+	SHLQ         $0x03, CX
+	IMULQ        AX, CX
+	MOVQ         c_base+0(FP), DX
+	ADDQ         DX, CX
+	MOVQ         cStride+24(FP), DX
+	SHLQ         $0x03, DX
+	MOVQ         cols+40(FP), BX
+	MOVQ         beta+144(FP), SI
+	SUBQ         $0x00, BX
+	CMPQ         BX, $0x04
+	JL           partial
+	ADDQ         SI, SI
+	JZ           overwrite
+	VBROADCASTSD beta+144(FP), Y2
+	VMOVUPD      (CX), Y3
+	VFMADD231PD  Y3, Y2, Y0
+	VMOVUPD      Y0, (CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Y0
+	VFMADD231PD  Y0, Y2, Y1
+	VMOVUPD      Y1, (CX)
+	ADDQ         DX, CX
+	JMP          stored
+
+overwrite:
+	VMOVUPD Y0, (CX)
+	ADDQ    DX, CX
+	VMOVUPD Y1, (CX)
+	ADDQ    DX, CX
+	JMP     stored
+
+partial:
+	LEAQ         constants<>+64(SB), DI
+	NEGQ         BX
+	VMOVUPD      (DI)(BX*8), Y2
+	ADDQ         SI, SI
+	JZ           overwritePartial
+	VBROADCASTSD beta+144(FP), Y3
+	VMASKMOVPD   (CX), Y2, Y4
+	VFMADD231PD  Y4, Y3, Y0
+	VMASKMOVPD   Y0, Y2, (CX)
+	ADDQ         DX, CX
+	VMASKMOVPD   (CX), Y2, Y0
+	VFMADD231PD  Y0, Y3, Y1
+	VMASKMOVPD   Y1, Y2, (CX)
+	ADDQ         DX, CX
+	JMP          stored
+
+overwritePartial:
+	VMASKMOVPD Y0, Y2, (CX)
+	ADDQ       DX, CX
+	VMASKMOVPD Y1, Y2, (CX)
+	ADDQ       DX, CX
+
+stored:
+	ADDQ $0x02, AX
+	CMPQ AX, rows+32(FP)
+	JL   tile
+	VZEROUPPER
+	RET
+
+// func tile2x2AVX2(c []float64, cStride int, rows int, cols int, a []float64, aRow int, aStep int, b []float64, bPanel int, bStep int, depth int, alpha float64, beta float64)
+// Requires: AVX, FMA3, MMX+
+TEXT ·tile2x2AVX2(SB), NOSPLIT, $0-152
+	XORQ AX, AX
+
+tile:
+	MOVQ       cStride+24(FP), CX
+	SHLQ       $0x03, CX
+	IMULQ      AX, CX
+	MOVQ       c_base+0(FP), DX
+	ADDQ       DX, CX
+	MOVQ       cStride+24(FP), DX
+	SHLQ       $0x03, DX
+	VXORPD     Y0, Y0, Y0
+	PREFETCHT0 (CX)
+	VXORPD     Y1, Y1, Y1
+	ADDQ       DX, CX
+	VXORPD     Y2, Y2, Y2
+	PREFETCHT0 (CX)
+	VXORPD     Y3, Y3, Y3
+	ADDQ       DX, CX
+	MOVQ       aRow+72(FP), CX
+	SHLQ       $0x03, CX
+	IMULQ      AX, CX
+	MOVQ       a_base+48(FP), DX
+	ADDQ       DX, CX
+	MOVQ       aRow+72(FP), DX
+	SHLQ       $0x03, DX
+	MOVQ       aStep+80(FP), BX
+	SHLQ       $0x03, BX
+	MOVQ       b_base+88(FP), SI
+	MOVQ       bPanel+112(FP), DI
+	SHLQ       $0x03, DI
+	MOVQ       bStep+120(FP), R8
+	SHLQ       $0x03, R8
+	MOVQ       depth+128(FP), R9
+	CMPQ       R9, $0x02
+	JL         twoStepsDone
+
+twoSteps:
+	VMOVUPD      (SI), Y4
+	VMOVUPD      (SI)(DI*1), Y5
+	VBROADCASTSD (CX), Y6
+	VFMADD231PD  Y4, Y6, Y0
+	VFMADD231PD  Y5, Y6, Y1
+	VBROADCASTSD (CX)(DX*1), Y6
+	VFMADD231PD  Y4, Y6, Y2
+	VFMADD231PD  Y5, Y6, Y3
+	ADDQ         BX, CX
+	ADDQ         R8, SI
+	VMOVUPD      (SI), Y4
+	VMOVUPD      (SI)(DI*1), Y5
+	VBROADCASTSD (CX), Y6
+	VFMADD231PD  Y4, Y6, Y0
+	VFMADD231PD  Y5, Y6, Y1
+	VBROADCASTSD (CX)(DX*1), Y6
+	VFMADD231PD  Y4, Y6, Y2
+	VFMADD231PD  Y5, Y6, Y3
+	ADDQ         BX, CX
+	ADDQ         R8, SI
+	SUBQ         $0x02, R9
+	CMPQ         R9, $0x02
+	JGE          twoSteps
+
+twoStepsDone:
+	CMPQ R9, $0x01
+	JL   lastStepDone
+
+lastStep:
+	VMOVUPD      (SI), Y4
+	VMOVUPD      (SI)(DI*1), Y5
+	VBROADCASTSD (CX), Y6
+	VFMADD231PD  Y4, Y6, Y0
+	VFMADD231PD  Y5, Y6, Y1
+	VBROADCASTSD (CX)(DX*1), Y6
+	VFMADD231PD  Y4, Y6, Y2
+	VFMADD231PD  Y5, Y6, Y3
+	ADDQ         BX, CX
+	ADDQ         R8, SI
+	SUBQ         $0x01, R9
+	CMPQ         R9, $0x01
+	JGE          lastStep
+
+lastStepDone:
+	MOVQ         $0x3ff0000000000000, CX
+	CMPQ         CX, alpha+136(FP)
+	JE           scaled
+	VBROADCASTSD alpha+136(FP), Y4
 	VMULPD       Y4, Y0, Y0
 	VMULPD       Y4, Y1, Y1
 	VMULPD       Y4, Y2, Y2
 	VMULPD       Y4, Y3, Y3
-	MOVQ         c_base+0(FP), AX
+
+scaled:
 	MOVQ         cStride+24(FP), CX
 	SHLQ         $0x03, CX
-	MOVQ         cols+32(FP), DX
-	MOVQ         beta+136(FP), BX
-	SUBQ         $0x04, DX
-	CMPQ         DX, $0x04
+	IMULQ        AX, CX
+	MOVQ         c_base+0(FP), DX
+	ADDQ         DX, CX
+	MOVQ         cStride+24(FP), DX
+	SHLQ         $0x03, DX
+	MOVQ         cols+40(FP), BX
+	MOVQ         beta+144(FP), SI
+	SUBQ         $0x04, BX
+	CMPQ         BX, $0x04
 	JL           partial
-	ADDQ         BX, BX
+	ADDQ         SI, SI
 	JZ           overwrite
-	VBROADCASTSD beta+136(FP), Y4
-	VMOVUPD      (AX), Y5
+	VBROADCASTSD beta+144(FP), Y4
+	VMOVUPD      (CX), Y5
 	VFMADD231PD  Y5, Y4, Y0
-	VMOVUPD      Y0, (AX)
-	VMOVUPD      32(AX), Y0
+	VMOVUPD      Y0, (CX)
+	VMOVUPD      32(CX), Y0
 	VFMADD231PD  Y0, Y4, Y1
-	VMOVUPD      Y1, 32(AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Y0
+	VMOVUPD      Y1, 32(CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Y0
 	VFMADD231PD  Y0, Y4, Y2
-	VMOVUPD      Y2, (AX)
-	VMOVUPD      32(AX), Y0
+	VMOVUPD      Y2, (CX)
+	VMOVUPD      32(CX), Y0
 	VFMADD231PD  Y0, Y4, Y3
-	VMOVUPD      Y3, 32(AX)
-	ADDQ         CX, AX
+	VMOVUPD      Y3, 32(CX)
+	ADDQ         DX, CX
 	JMP          stored
 
 overwrite:
-	VMOVUPD Y0, (AX)
-	VMOVUPD Y1, 32(AX)
-	ADDQ    CX, AX
-	VMOVUPD Y2, (AX)
-	VMOVUPD Y3, 32(AX)
-	ADDQ    CX, AX
+	VMOVUPD Y0, (CX)
+	VMOVUPD Y1, 32(CX)
+	ADDQ    DX, CX
+	VMOVUPD Y2, (CX)
+	VMOVUPD Y3, 32(CX)
+	ADDQ    DX, CX
 	JMP     stored
 
 partial:
-	LEAQ         constants<>+64(SB), SI
-	NEGQ         DX
-	VMOVUPD      (SI)(DX*8), Y4
-	ADDQ         BX, BX
+	LEAQ         constants<>+64(SB), DI
+	NEGQ         BX
+	VMOVUPD      (DI)(BX*8), Y4
+	ADDQ         SI, SI
 	JZ           overwritePartial
-	VBROADCASTSD beta+136(FP), Y5
-	VMOVUPD      (AX), Y6
+	VBROADCASTSD beta+144(FP), Y5
+	VMOVUPD      (CX), Y6
 	VFMADD231PD  Y6, Y5, Y0
-	VMOVUPD      Y0, (AX)
-	VMASKMOVPD   32(AX), Y4, Y0
+	VMOVUPD      Y0, (CX)
+	VMASKMOVPD   32(CX), Y4, Y0
 	VFMADD231PD  Y0, Y5, Y1
-	VMASKMOVPD   Y1, Y4, 32(AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Y0
+	VMASKMOVPD   Y1, Y4, 32(CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Y0
 	VFMADD231PD  Y0, Y5, Y2
-	VMOVUPD      Y2, (AX)
-	VMASKMOVPD   32(AX), Y4, Y0
+	VMOVUPD      Y2, (CX)
+	VMASKMOVPD   32(CX), Y4, Y0
 	VFMADD231PD  Y0, Y5, Y3
-	VMASKMOVPD   Y3, Y4, 32(AX)
-	ADDQ         CX, AX
+	VMASKMOVPD   Y3, Y4, 32(CX)
+	ADDQ         DX, CX
 	JMP          stored
 
 overwritePartial:
-	VMOVUPD    Y0, (AX)
-	VMASKMOVPD Y1, Y4, 32(AX)
-	ADDQ       CX, AX
-	VMOVUPD    Y2, (AX)
-	VMASKMOVPD Y3, Y4, 32(AX)
-	ADDQ       CX, AX
+	VMOVUPD    Y0, (CX)
+	VMASKMOVPD Y1, Y4, 32(CX)
+	ADDQ       DX, CX
+	VMOVUPD    Y2, (CX)
+	VMASKMOVPD Y3, Y4, 32(CX)
+	ADDQ       DX, CX
 
 stored:
+	ADDQ $0x02, AX
+	CMPQ AX, rows+32(FP)
+	JL   tile
 	VZEROUPPER
 	RET
 
-// func tile2x3AVX2(c []float64, cStride int, cols int, a []float64, aRow int, aStep int, b []float64, bPanel int, bStep int, depth int, alpha float64, beta float64)
+// func tile2x3AVX2(c []float64, cStride int, rows int, cols int, a []float64, aRow int, aStep int, b []float64, bPanel int, bStep int, depth int, alpha float64, beta float64)
 // Requires: AVX, FMA3, MMX+
-TEXT ·tile2x3AVX2(SB), NOSPLIT, $0-144
-	MOVQ       c_base+0(FP), AX
+TEXT ·tile2x3AVX2(SB), NOSPLIT, $0-152
+	XORQ AX, AX
+
+tile:
 	MOVQ       cStride+24(FP), CX
 	SHLQ       $0x03, CX
+	IMULQ      AX, CX
+	MOVQ       c_base+0(FP), DX
+	ADDQ       DX, CX
+	MOVQ       cStride+24(FP), DX
+	SHLQ       $0x03, DX
 	VXORPD     Y0, Y0, Y0
-	PREFETCHT0 (AX)
+	PREFETCHT0 (CX)
 	VXORPD     Y1, Y1, Y1
 	VXORPD     Y2, Y2, Y2
-	PREFETCHT0 64(AX)
-	ADDQ       CX, AX
+	PREFETCHT0 64(CX)
+	ADDQ       DX, CX
 	VXORPD     Y3, Y3, Y3
-	PREFETCHT0 (AX)
+	PREFETCHT0 (CX)
 	VXORPD     Y4, Y4, Y4
 	VXORPD     Y5, Y5, Y5
-	PREFETCHT0 64(AX)
-	ADDQ       CX, AX
-	MOVQ       a_base+40(FP), AX
-	MOVQ       aRow+64(FP), CX
+	PREFETCHT0 64(CX)
+	ADDQ       DX, CX
+	MOVQ       aRow+72(FP), CX
 	SHLQ       $0x03, CX
-	MOVQ       aStep+72(FP), DX
+	IMULQ      AX, CX
+	MOVQ       a_base+48(FP), DX
+	ADDQ       DX, CX
+	MOVQ       aRow+72(FP), DX
 	SHLQ       $0x03, DX
-	MOVQ       b_base+80(FP), BX
-	MOVQ       bPanel+104(FP), SI
-	SHLQ       $0x03, SI
-	MOVQ       bStep+112(FP), DI
+	MOVQ       aStep+80(FP), BX
+	SHLQ       $0x03, BX
+	MOVQ       b_base+88(FP), SI
+	MOVQ       bPanel+112(FP), DI
 	SHLQ       $0x03, DI
-	MOVQ       depth+120(FP), R8
+	MOVQ       bStep+120(FP), R8
+	SHLQ       $0x03, R8
+	MOVQ       depth+128(FP), R9
+	CMPQ       R9, $0x02
+	JL         twoStepsDone
+
+twoSteps:
+	VMOVUPD      (SI), Y6
+	VMOVUPD      (SI)(DI*1), Y7
+	VMOVUPD      (SI)(DI*2), Y8
+	VBROADCASTSD (CX), Y9
+	VFMADD231PD  Y6, Y9, Y0
+	VFMADD231PD  Y7, Y9, Y1
+	VFMADD231PD  Y8, Y9, Y2
+	VBROADCASTSD (CX)(DX*1), Y9
+	VFMADD231PD  Y6, Y9, Y3
+	VFMADD231PD  Y7, Y9, Y4
+	VFMADD231PD  Y8, Y9, Y5
+	ADDQ         BX, CX
+	ADDQ         R8, SI
+	VMOVUPD      (SI), Y6
+	VMOVUPD      (SI)(DI*1), Y7
+	VMOVUPD      (SI)(DI*2), Y8
+	VBROADCASTSD (CX), Y9
+	VFMADD231PD  Y6, Y9, Y0
+	VFMADD231PD  Y7, Y9, Y1
+	VFMADD231PD  Y8, Y9, Y2
+	VBROADCASTSD (CX)(DX*1), Y9
+	VFMADD231PD  Y6, Y9, Y3
+	VFMADD231PD  Y7, Y9, Y4
+	VFMADD231PD  Y8, Y9, Y5
+	ADDQ         BX, CX
+	ADDQ         R8, SI
+	SUBQ         $0x02, R9
+	CMPQ         R9, $0x02
+	JGE          twoSteps
+
+twoStepsDone:
+	CMPQ R9, $0x01
+	JL   lastStepDone
+
+lastStep:
+	VMOVUPD      (SI), Y6
+	VMOVUPD      (SI)(DI*1), Y7
+	VMOVUPD      (SI)(DI*2), Y8
+	VBROADCASTSD (CX), Y9
+	VFMADD231PD  Y6, Y9, Y0
+	VFMADD231PD  Y7, Y9, Y1
+	VFMADD231PD  Y8, Y9, Y2
+	VBROADCASTSD (CX)(DX*1), Y9
+	VFMADD231PD  Y6, Y9, Y3
+	VFMADD231PD  Y7, Y9, Y4
+	VFMADD231PD  Y8, Y9, Y5
+	ADDQ         BX, CX
+	ADDQ         R8, SI
+	SUBQ         $0x01, R9
+	CMPQ         R9, $0x01
+	JGE          lastStep
+
+lastStepDone:
+	MOVQ         $0x3ff0000000000000, CX
+	CMPQ         CX, alpha+136(FP)
+	JE           scaled
+	VBROADCASTSD alpha+136(FP), Y6
+	VMULPD       Y6, Y0, Y0
+	VMULPD       Y6, Y1, Y1
+	VMULPD       Y6, Y2, Y2
+	VMULPD       Y6, Y3, Y3
+	VMULPD       Y6, Y4, Y4
+	VMULPD       Y6, Y5, Y5
+
+scaled:
+	MOVQ         cStride+24(FP), CX
+	SHLQ         $0x03, CX
+	IMULQ        AX, CX
+	MOVQ         c_base+0(FP), DX
+	ADDQ         DX, CX
+	MOVQ         cStride+24(FP), DX
+	SHLQ         $0x03, DX
+	MOVQ         cols+40(FP), BX
+	MOVQ         beta+144(FP), SI
+	SUBQ         $0x08, BX
+	CMPQ         BX, $0x04
+	JL           partial
+	ADDQ         SI, SI
+	JZ           overwrite
+	VBROADCASTSD beta+144(FP), Y6
+	VMOVUPD      (CX), Y7
+	VFMADD231PD  Y7, Y6, Y0
+	VMOVUPD      Y0, (CX)
+	VMOVUPD      32(CX), Y0
+	VFMADD231PD  Y0, Y6, Y1
+	VMOVUPD      Y1, 32(CX)
+	VMOVUPD      64(CX), Y0
+	VFMADD231PD  Y0, Y6, Y2
+	VMOVUPD      Y2, 64(CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Y0
+	VFMADD231PD  Y0, Y6, Y3
+	VMOVUPD      Y3, (CX)
+	VMOVUPD      32(CX), Y0
+	VFMADD231PD  Y0, Y6, Y4
+	VMOVUPD      Y4, 32(CX)
+	VMOVUPD      64(CX), Y0
+	VFMADD231PD  Y0, Y6, Y5
+	VMOVUPD      Y5, 64(CX)
+	ADDQ         DX, CX
+	JMP          stored
+
+overwrite:
+	VMOVUPD Y0, (CX)
+	VMOVUPD Y1, 32(CX)
+	VMOVUPD Y2, 64(CX)
+	ADDQ    DX, CX
+	VMOVUPD Y3, (CX)
+	VMOVUPD Y4, 32(CX)
+	VMOVUPD Y5, 64(CX)
+	ADDQ    DX, CX
+	JMP     stored
+
+partial:
+	LEAQ         constants<>+64(SB), DI
+	NEGQ         BX
+	VMOVUPD      (DI)(BX*8), Y6
+	ADDQ         SI, SI
+	JZ           overwritePartial
+	VBROADCASTSD beta+144(FP), Y7
+	VMOVUPD      (CX), Y8
+	VFMADD231PD  Y8, Y7, Y0
+	VMOVUPD      Y0, (CX)
+	VMOVUPD      32(CX), Y0
+	VFMADD231PD  Y0, Y7, Y1
+	VMOVUPD      Y1, 32(CX)
+	VMASKMOVPD   64(CX), Y6, Y0
+	VFMADD231PD  Y0, Y7, Y2
+	VMASKMOVPD   Y2, Y6, 64(CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Y0
+	VFMADD231PD  Y0, Y7, Y3
+	VMOVUPD      Y3, (CX)
+	VMOVUPD      32(CX), Y0
+	VFMADD231PD  Y0, Y7, Y4
+	VMOVUPD      Y4, 32(CX)
+	VMASKMOVPD   64(CX), Y6, Y0
+	VFMADD231PD  Y0, Y7, Y5
+	VMASKMOVPD   Y5, Y6, 64(CX)
+	ADDQ         DX, CX
+	JMP          stored
+
+overwritePartial:
+	VMOVUPD    Y0, (CX)
+	VMOVUPD    Y1, 32(CX)
+	VMASKMOVPD Y2, Y6, 64(CX)
+	ADDQ       DX, CX
+	VMOVUPD    Y3, (CX)
+	VMOVUPD    Y4, 32(CX)
+	VMASKMOVPD Y5, Y6, 64(CX)
+	ADDQ       DX, CX
+
+stored:
+	ADDQ $0x02, AX
+	CMPQ AX, rows+32(FP)
+	JL   tile
+	VZEROUPPER
+	RET
+
+// func tile3x1AVX2(c []float64, cStride int, rows int, cols int, a []float64, aRow int, aStep int, b []float64, bPanel int, bStep int, depth int, alpha float64, beta float64)
+// Requires: AVX, FMA3, MMX+
+TEXT ·tile3x1AVX2(SB), NOSPLIT, $0-152
+	XORQ AX, AX
+
+tile:
+	MOVQ       cStride+24(FP), CX
+	SHLQ       $0x03, CX
+	IMULQ      AX, CX
+	MOVQ       c_base+0(FP), DX
+	ADDQ       DX, CX
+	MOVQ       cStride+24(FP), DX
+	SHLQ       $0x03, DX
+	VXORPD     Y0, Y0, Y0
+	PREFETCHT0 (CX)
+	ADDQ       DX, CX
+	VXORPD     Y1, Y1, Y1
+	PREFETCHT0 (CX)
+	ADDQ       DX, CX
+	VXORPD     Y2, Y2, Y2
+	PREFETCHT0 (CX)
+	ADDQ       DX, CX
+	MOVQ       aRow+72(FP), CX
+	SHLQ       $0x03, CX
+	IMULQ      AX, CX
+	MOVQ       a_base+48(FP), DX
+	ADDQ       DX, CX
+	MOVQ       aRow+72(FP), DX
+	SHLQ       $0x03, DX
+	MOVQ       aStep+80(FP), BX
+	SHLQ       $0x03, BX
+	MOVQ       b_base+88(FP), SI
+	MOVQ       bPanel+112(FP), DI
+	SHLQ       $0x03, DI
+	MOVQ       bStep+120(FP), DI
+	SHLQ       $0x03, DI
+	MOVQ       depth+128(FP), R8
 	CMPQ       R8, $0x02
 	JL         twoStepsDone
 
 twoSteps:
-	VMOVUPD      (BX), Y6
-	VMOVUPD      (BX)(SI*1), Y7
-	VMOVUPD      (BX)(SI*2), Y8
-	VBROADCASTSD (AX), Y9
-	VFMADD231PD  Y6, Y9, Y0
-	VFMADD231PD  Y7, Y9, Y1
-	VFMADD231PD  Y8, Y9, Y2
-	VBROADCASTSD (AX)(CX*1), Y9
-	VFMADD231PD  Y6, Y9, Y3
-	VFMADD231PD  Y7, Y9, Y4
-	VFMADD231PD  Y8, Y9, Y5
-	ADDQ         DX, AX
-	ADDQ         DI, BX
-	VMOVUPD      (BX), Y6
-	VMOVUPD      (BX)(SI*1), Y7
-	VMOVUPD      (BX)(SI*2), Y8
-	VBROADCASTSD (AX), Y9
-	VFMADD231PD  Y6, Y9, Y0
-	VFMADD231PD  Y7, Y9, Y1
-	VFMADD231PD  Y8, Y9, Y2
-	VBROADCASTSD (AX)(CX*1), Y9
-	VFMADD231PD  Y6, Y9, Y3
-	VFMADD231PD  Y7, Y9, Y4
-	VFMADD231PD  Y8, Y9, Y5
-	ADDQ         DX, AX
-	ADDQ         DI, BX
+	VMOVUPD      (SI), Y3
+	VBROADCASTSD (CX), Y4
+	VFMADD231PD  Y3, Y4, Y0
+	VBROADCASTSD (CX)(DX*1), Y4
+	VFMADD231PD  Y3, Y4, Y1
+	VBROADCASTSD (CX)(DX*2), Y4
+	VFMADD231PD  Y3, Y4, Y2
+	ADDQ         BX, CX
+	ADDQ         DI, SI
+	VMOVUPD      (SI), Y3
+	VBROADCASTSD (CX), Y4
+	VFMADD231PD  Y3, Y4, Y0
+	VBROADCASTSD (CX)(DX*1), Y4
+	VFMADD231PD  Y3, Y4, Y1
+	VBROADCASTSD (CX)(DX*2), Y4
+	VFMADD231PD  Y3, Y4, Y2
+	ADDQ         BX, CX
+	ADDQ         DI, SI
 	SUBQ         $0x02, R8
 	CMPQ         R8, $0x02
 	JGE          twoSteps
@@ -684,549 +1002,429 @@ twoStepsDone:
 	JL   lastStepDone
 
 lastStep:
-	VMOVUPD      (BX), Y6
-	VMOVUPD      (BX)(SI*1), Y7
-	VMOVUPD      (BX)(SI*2), Y8
-	VBROADCASTSD (AX), Y9
-	VFMADD231PD  Y6, Y9, Y0
-	VFMADD231PD  Y7, Y9, Y1
-	VFMADD231PD  Y8, Y9, Y2
-	VBROADCASTSD (AX)(CX*1), Y9
-	VFMADD231PD  Y6, Y9, Y3
-	VFMADD231PD  Y7, Y9, Y4
-	VFMADD231PD  Y8, Y9, Y5
-	ADDQ         DX, AX
-	ADDQ         DI, BX
+	VMOVUPD      (SI), Y3
+	VBROADCASTSD (CX), Y4
+	VFMADD231PD  Y3, Y4, Y0
+	VBROADCASTSD (CX)(DX*1), Y4
+	VFMADD231PD  Y3, Y4, Y1
+	VBROADCASTSD (CX)(DX*2), Y4
+	VFMADD231PD  Y3, Y4, Y2
+	ADDQ         BX, CX
+	ADDQ         DI, SI
 	SUBQ         $0x01, R8
 	CMPQ         R8, $0x01
 	JGE          lastStep
 
 lastStepDone:
-	VBROADCASTSD alpha+128(FP), Y6
-	VMULPD       Y6, Y0, Y0
-	VMULPD       Y6, Y1, Y1
-	VMULPD       Y6, Y2, Y2
-	VMULPD       Y6, Y3, Y3
-	VMULPD       Y6, Y4, Y4
-	VMULPD       Y6, Y5, Y5
-	MOVQ         c_base+0(FP), AX
-	MOVQ         cStride+24(FP), CX
-	SHLQ         $0x03, CX
-	MOVQ         cols+32(FP), DX
-	MOVQ         beta+136(FP), BX
-	SUBQ         $0x08, DX
-	CMPQ         DX, $0x04
-	JL           partial
-	ADDQ         BX, BX
-	JZ           overwrite
-	VBROADCASTSD beta+136(FP), Y6
-	VMOVUPD      (AX), Y7
-	VFMADD231PD  Y7, Y6, Y0
-	VMOVUPD      Y0, (AX)
-	VMOVUPD      32(AX), Y0
-	VFMADD231PD  Y0, Y6, Y1
-	VMOVUPD      Y1, 32(AX)
-	VMOVUPD      64(AX), Y0
-	VFMADD231PD  Y0, Y6, Y2
-	VMOVUPD      Y2, 64(AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Y0
-	VFMADD231PD  Y0, Y6, Y3
-	VMOVUPD      Y3, (AX)
-	VMOVUPD      32(AX), Y0
-	VFMADD231PD  Y0, Y6, Y4
-	VMOVUPD      Y4, 32(AX)
-	VMOVUPD      64(AX), Y0
-	VFMADD231PD  Y0, Y6, Y5
-	VMOVUPD      Y5, 64(AX)
-	ADDQ         CX, AX
-	JMP          stored
-
-overwrite:
-	VMOVUPD Y0, (AX)
-	VMOVUPD Y1, 32(AX)
-	VMOVUPD Y2, 64(AX)
-	ADDQ    CX, AX
-	VMOVUPD Y3, (AX)
-	VMOVUPD Y4, 32(AX)
-	VMOVUPD Y5, 64(AX)
-	ADDQ    CX, AX
-	JMP     stored
-
-partial:
-	LEAQ         constants<>+64(SB), SI
-	NEGQ         DX
-	VMOVUPD      (SI)(DX*8), Y6
-	ADDQ         BX, BX
-	JZ           overwritePartial
-	VBROADCASTSD beta+136(FP), Y7
-	VMOVUPD      (AX), Y8
-	VFMADD231PD  Y8, Y7, Y0
-	VMOVUPD      Y0, (AX)
-	VMOVUPD      32(AX), Y0
-	VFMADD231PD  Y0, Y7, Y1
-	VMOVUPD      Y1, 32(AX)
-	VMASKMOVPD   64(AX), Y6, Y0
-	VFMADD231PD  Y0, Y7, Y2
-	VMASKMOVPD   Y2, Y6, 64(AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Y0
-	VFMADD231PD  Y0, Y7, Y3
-	VMOVUPD      Y3, (AX)
-	VMOVUPD      32(AX), Y0
-	VFMADD231PD  Y0, Y7, Y4
-	VMOVUPD      Y4, 32(AX)
-	VMASKMOVPD   64(AX), Y6, Y0
-	VFMADD231PD  Y0, Y7, Y5
-	VMASKMOVPD   Y5, Y6, 64(AX)
-	ADDQ         CX, AX
-	JMP          stored
-
-overwritePartial:
-	VMOVUPD    Y0, (AX)
-	VMOVUPD    Y1, 32(AX)
-	VMASKMOVPD Y2, Y6, 64(AX)
-	ADDQ       CX, AX
-	VMOVUPD    Y3, (AX)
-	VMOVUPD    Y4, 32(AX)
-	VMASKMOVPD Y5, Y6, 64(AX)
-	ADDQ       CX, AX
-
-stored:
-	VZEROUPPER
-	RET
-
-// func tile3x1AVX2(c []float64, cStride int, cols int, a []float64, aRow int, aStep int, b []float64, bPanel int, bStep int, depth int, alpha float64, beta float64)
-// Requires: AVX, FMA3, MMX+
-TEXT ·tile3x1AVX2(SB), NOSPLIT, $0-144
-	MOVQ       c_base+0(FP), AX
-	MOVQ       cStride+24(FP), CX
-	SHLQ       $0x03, CX
-	VXORPD     Y0, Y0, Y0
-	PREFETCHT0 (AX)
-	ADDQ       CX, AX
-	VXORPD     Y1, Y1, Y1
-	PREFETCHT0 (AX)
-	ADDQ       CX, AX
-	VXORPD     Y2, Y2, Y2
-	PREFETCHT0 (AX)
-	ADDQ       CX, AX
-	MOVQ       a_base+40(FP), AX
-	MOVQ       aRow+64(FP), CX
-	SHLQ       $0x03, CX
-	MOVQ       aStep+72(FP), DX
-	SHLQ       $0x03, DX
-	MOVQ       b_base+80(FP), BX
-	MOVQ       bPanel+104(FP), SI
-	SHLQ       $0x03, SI
-	MOVQ       bStep+112(FP), SI
-	SHLQ       $0x03, SI
-	MOVQ       depth+120(FP), DI
-	CMPQ       DI, $0x02
-	JL         twoStepsDone
-
-twoSteps:
-	VMOVUPD      (BX), Y3
-	VBROADCASTSD (AX), Y4
-	VFMADD231PD  Y3, Y4, Y0
-	VBROADCASTSD (AX)(CX*1), Y4
-	VFMADD231PD  Y3, Y4, Y1
-	VBROADCASTSD (AX)(CX*2), Y4
-	VFMADD231PD  Y3, Y4, Y2
-	ADDQ         DX, AX
-	ADDQ         SI, BX
-	VMOVUPD      (BX), Y3
-	VBROADCASTSD (AX), Y4
-	VFMADD231PD  Y3, Y4, Y0
-	VBROADCASTSD (AX)(CX*1), Y4
-	VFMADD231PD  Y3, Y4, Y1
-	VBROADCASTSD (AX)(CX*2), Y4
-	VFMADD231PD  Y3, Y4, Y2
-	ADDQ         DX, AX
-	ADDQ         SI, BX
-	SUBQ         $0x02, DI
-	CMPQ         DI, $0x02
-	JGE          twoSteps
-
-twoStepsDone:
-	CMPQ DI, $0x01
-	JL   lastStepDone
-
-lastStep:
-	VMOVUPD      (BX), Y3
-	VBROADCASTSD (AX), Y4
-	VFMADD231PD  Y3, Y4, Y0
-	VBROADCASTSD (AX)(CX*1), Y4
-	VFMADD231PD  Y3, Y4, Y1
-	VBROADCASTSD (AX)(CX*2), Y4
-	VFMADD231PD  Y3, Y4, Y2
-	ADDQ         DX, AX
-	ADDQ         SI, BX
-	SUBQ         $0x01, DI
-	CMPQ         DI, $0x01
-	JGE          lastStep
-
-lastStepDone:
-	VBROADCASTSD alpha+128(FP), Y3
+	MOVQ         $0x3ff0000000000000, CX
+	CMPQ         CX, alpha+136(FP)
+	JE           scaled
+	VBROADCASTSD alpha+136(FP), Y3
 	VMULPD       Y3, Y0, Y0
 	VMULPD       Y3, Y1, Y1
 	VMULPD       Y3, Y2, Y2
-	MOVQ         c_base+0(FP), AX
+
+scaled:
 	MOVQ         cStride+24(FP), CX
 	SHLQ         $0x03, CX
-	MOVQ         cols+32(FP), DX
-	MOVQ         beta+136(FP), BX
-	SUBQ         $0x00, DX
-	CMPQ         DX, $0x04
+	IMULQ        AX, CX
+	MOVQ         c_base+0(FP), DX
+	ADDQ         DX, CX
+	MOVQ         cStride+24(FP), DX
+	SHLQ         $0x03, DX
+	MOVQ         cols+40(FP), BX
+	MOVQ         beta+144(FP), SI
+	SUBQ         $0x00, BX
+	CMPQ         BX, $0x04
 	JL           partial
-	ADDQ         BX, BX
+	ADDQ         SI, SI
 	JZ           overwrite
-	VBROADCASTSD beta+136(FP), Y3
-	VMOVUPD      (AX), Y4
+	VBROADCASTSD beta+144(FP), Y3
+	VMOVUPD      (CX), Y4
 	VFMADD231PD  Y4, Y3, Y0
-	VMOVUPD      Y0, (AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Y0
+	VMOVUPD      Y0, (CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Y0
 	VFMADD231PD  Y0, Y3, Y1
-	VMOVUPD      Y1, (AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Y0
+	VMOVUPD      Y1, (CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Y0
 	VFMADD231PD  Y0, Y3, Y2
-	VMOVUPD      Y2, (AX)
-	ADDQ         CX, AX
+	VMOVUPD      Y2, (CX)
+	ADDQ         DX, CX
 	JMP          stored
 
 overwrite:
-	VMOVUPD Y0, (AX)
-	ADDQ    CX, AX
-	VMOVUPD Y1, (AX)
-	ADDQ    CX, AX
-	VMOVUPD Y2, (AX)
-	ADDQ    CX, AX
+	VMOVUPD Y0, (CX)
+	ADDQ    DX, CX
+	VMOVUPD Y1, (CX)
+	ADDQ    DX, CX
+	VMOVUPD Y2, (CX)
+	ADDQ    DX, CX
 	JMP     stored
 
 partial:
-	LEAQ         constants<>+64(SB), SI
-	NEGQ         DX
-	VMOVUPD      (SI)(DX*8), Y3
-	ADDQ         BX, BX
+	LEAQ         constants<>+64(SB), DI
+	NEGQ         BX
+	VMOVUPD      (DI)(BX*8), Y3
+	ADDQ         SI, SI
 	JZ           overwritePartial
-	VBROADCASTSD beta+136(FP), Y4
-	VMASKMOVPD   (AX), Y3, Y5
+	VBROADCASTSD beta+144(FP), Y4
+	VMASKMOVPD   (CX), Y3, Y5
 	VFMADD231PD  Y5, Y4, Y0
-	VMASKMOVPD   Y0, Y3, (AX)
-	ADDQ         CX, AX
-	VMASKMOVPD   (AX), Y3, Y0
+	VMASKMOVPD   Y0, Y3, (CX)
+	ADDQ         DX, CX
+	VMASKMOVPD   (CX), Y3, Y0
 	VFMADD231PD  Y0, Y4, Y1
-	VMASKMOVPD   Y1, Y3, (AX)
-	ADDQ         CX, AX
-	VMASKMOVPD   (AX), Y3, Y0
+	VMASKMOVPD   Y1, Y3, (CX)
+	ADDQ         DX, CX
+	VMASKMOVPD   (CX), Y3, Y0
 	VFMADD231PD  Y0, Y4, Y2
-	VMASKMOVPD   Y2, Y3, (AX)
-	ADDQ         CX, AX
+	VMASKMOVPD   Y2, Y3, (CX)
+	ADDQ         DX, CX
 	JMP          stored
 
 overwritePartial:
-	VMASKMOVPD Y0, Y3, (AX)
-	ADDQ       CX, AX
-	VMASKMOVPD Y1, Y3, (AX)
-	ADDQ       CX, AX
-	VMASKMOVPD Y2, Y3, (AX)
-	ADDQ       CX, AX
+	VMASKMOVPD Y0, Y3, (CX)
+	ADDQ       DX, CX
+	VMASKMOVPD Y1, Y3, (CX)
+	ADDQ       DX, CX
+	VMASKMOVPD Y2, Y3, (CX)
+	ADDQ       DX, CX
 
 stored:
+	ADDQ $0x03, AX
+	CMPQ AX, rows+32(FP)
+	JL   tile
 	VZEROUPPER
 	RET
 
-// func tile3x2AVX2(c []float64, cStride int, cols int, a []float64, aRow int, aStep int, b []float64, bPanel int, bStep int, depth int, alpha float64, beta float64)
+// func tile3x2AVX2(c []float64, cStride int, rows int, cols int, a []float64, aRow int, aStep int, b []float64, bPanel int, bStep int, depth int, alpha float64, beta float64)
 // Requires: AVX, FMA3, MMX+
-TEXT ·tile3x2AVX2(SB), NOSPLIT, $0-144
-	MOVQ       c_base+0(FP), AX
+TEXT ·tile3x2AVX2(SB), NOSPLIT, $0-152
+	XORQ AX, AX
+
+tile:
 	MOVQ       cStride+24(FP), CX
 	SHLQ       $0x03, CX
-	VXORPD     Y0, Y0, Y0
-	PREFETCHT0 (AX)
-	VXORPD     Y1, Y1, Y1
-	ADDQ       CX, AX
-	VXORPD     Y2, Y2, Y2
-	PREFETCHT0 (AX)
-	VXORPD     Y3, Y3, Y3
-	ADDQ       CX, AX
-	VXORPD     Y4, Y4, Y4
-	PREFETCHT0 (AX)
-	VXORPD     Y5, Y5, Y5
-	ADDQ       CX, AX
-	MOVQ       a_base+40(FP), AX
-	MOVQ       aRow+64(FP), CX
-	SHLQ       $0x03, CX
-	MOVQ       aStep+72(FP), DX
+	IMULQ      AX, CX
+	MOVQ       c_base+0(FP), DX
+	ADDQ       DX, CX
+	MOVQ       cStride+24(FP), DX
 	SHLQ       $0x03, DX
-	MOVQ       b_base+80(FP), BX
-	MOVQ       bPanel+104(FP), SI
-	SHLQ       $0x03, SI
-	MOVQ       bStep+112(FP), DI
+	VXORPD     Y0, Y0, Y0
+	PREFETCHT0 (CX)
+	VXORPD     Y1, Y1, Y1
+	ADDQ       DX, CX
+	VXORPD     Y2, Y2, Y2
+	PREFETCHT0 (CX)
+	VXORPD     Y3, Y3, Y3
+	ADDQ       DX, CX
+	VXORPD     Y4, Y4, Y4
+	PREFETCHT0 (CX)
+	VXORPD     Y5, Y5, Y5
+	ADDQ       DX, CX
+	MOVQ       aRow+72(FP), CX
+	SHLQ       $0x03, CX
+	IMULQ      AX, CX
+	MOVQ       a_base+48(FP), DX
+	ADDQ       DX, CX
+	MOVQ       aRow+72(FP), DX
+	SHLQ       $0x03, DX
+	MOVQ       aStep+80(FP), BX
+	SHLQ       $0x03, BX
+	MOVQ       b_base+88(FP), SI
+	MOVQ       bPanel+112(FP), DI
 	SHLQ       $0x03, DI
-	MOVQ       depth+120(FP), R8
-	CMPQ       R8, $0x02
+	MOVQ       bStep+120(FP), R8
+	SHLQ       $0x03, R8
+	MOVQ       depth+128(FP), R9
+	CMPQ       R9, $0x02
 	JL         twoStepsDone
 
 twoSteps:
-	VMOVUPD      (BX), Y6
-	VMOVUPD      (BX)(SI*1), Y7
-	VBROADCASTSD (AX), Y8
+	VMOVUPD      (SI), Y6
+	VMOVUPD      (SI)(DI*1), Y7
+	VBROADCASTSD (CX), Y8
 	VFMADD231PD  Y6, Y8, Y0
 	VFMADD231PD  Y7, Y8, Y1
-	VBROADCASTSD (AX)(CX*1), Y8
+	VBROADCASTSD (CX)(DX*1), Y8
 	VFMADD231PD  Y6, Y8, Y2
 	VFMADD231PD  Y7, Y8, Y3
-	VBROADCASTSD (AX)(CX*2), Y8
+	VBROADCASTSD (CX)(DX*2), Y8
 	VFMADD231PD  Y6, Y8, Y4
 	VFMADD231PD  Y7, Y8, Y5
-	ADDQ         DX, AX
-	ADDQ         DI, BX
-	VMOVUPD      (BX), Y6
-	VMOVUPD      (BX)(SI*1), Y7
-	VBROADCASTSD (AX), Y8
+	ADDQ         BX, CX
+	ADDQ         R8, SI
+	VMOVUPD      (SI), Y6
+	VMOVUPD      (SI)(DI*1), Y7
+	VBROADCASTSD (CX), Y8
 	VFMADD231PD  Y6, Y8, Y0
 	VFMADD231PD  Y7, Y8, Y1
-	VBROADCASTSD (AX)(CX*1), Y8
+	VBROADCASTSD (CX)(DX*1), Y8
 	VFMADD231PD  Y6, Y8, Y2
 	VFMADD231PD  Y7, Y8, Y3
-	VBROADCASTSD (AX)(CX*2), Y8
+	VBROADCASTSD (CX)(DX*2), Y8
 	VFMADD231PD  Y6, Y8, Y4
 	VFMADD231PD  Y7, Y8, Y5
-	ADDQ         DX, AX
-	ADDQ         DI, BX
-	SUBQ         $0x02, R8
-	CMPQ         R8, $0x02
+	ADDQ         BX, CX
+	ADDQ         R8, SI
+	SUBQ         $0x02, R9
+	CMPQ         R9, $0x02
 	JGE          twoSteps
 
 twoStepsDone:
-	CMPQ R8, $0x01
+	CMPQ R9, $0x01
 	JL   lastStepDone
 
 lastStep:
-	VMOVUPD      (BX), Y6
-	VMOVUPD      (BX)(SI*1), Y7
-	VBROADCASTSD (AX), Y8
+	VMOVUPD      (SI), Y6
+	VMOVUPD      (SI)(DI*1), Y7
+	VBROADCASTSD (CX), Y8
 	VFMADD231PD  Y6, Y8, Y0
 	VFMADD231PD  Y7, Y8, Y1
-	VBROADCASTSD (AX)(CX*1), Y8
+	VBROADCASTSD (CX)(DX*1), Y8
 	VFMADD231PD  Y6, Y8, Y2
 	VFMADD231PD  Y7, Y8, Y3
-	VBROADCASTSD (AX)(CX*2), Y8
+	VBROADCASTSD (CX)(DX*2), Y8
 	VFMADD231PD  Y6, Y8, Y4
 	VFMADD231PD  Y7, Y8, Y5
-	ADDQ         DX, AX
-	ADDQ         DI, BX
-	SUBQ         $0x01, R8
-	CMPQ         R8, $0x01
+	ADDQ         BX, CX
+	ADDQ         R8, SI
+	SUBQ         $0x01, R9
+	CMPQ         R9, $0x01
 	JGE          lastStep
 
 lastStepDone:
-	VBROADCASTSD alpha+128(FP), Y6
+	MOVQ         $0x3ff0000000000000, CX
+	CMPQ         CX, alpha+136(FP)
+	JE           scaled
+	VBROADCASTSD alpha+136(FP), Y6
 	VMULPD       Y6, Y0, Y0
 	VMULPD       Y6, Y1, Y1
 	VMULPD       Y6, Y2, Y2
 	VMULPD       Y6, Y3, Y3
 	VMULPD       Y6, Y4, Y4
 	VMULPD       Y6, Y5, Y5
-	MOVQ         c_base+0(FP), AX
+
+scaled:
 	MOVQ         cStride+24(FP), CX
 	SHLQ         $0x03, CX
-	MOVQ         cols+32(FP), DX
-	MOVQ         beta+136(FP), BX
-	SUBQ         $0x04, DX
-	CMPQ         DX, $0x04
+	IMULQ        AX, CX
+	MOVQ         c_base+0(FP), DX
+	ADDQ         DX, CX
+	MOVQ         cStride+24(FP), DX
+	SHLQ         $0x03, DX
+	MOVQ         cols+40(FP), BX
+	MOVQ         beta+144(FP), SI
+	SUBQ         $0x04, BX
+	CMPQ         BX, $0x04
 	JL           partial
-	ADDQ         BX, BX
+	ADDQ         SI, SI
 	JZ           overwrite
-	VBROADCASTSD beta+136(FP), Y6
-	VMOVUPD      (AX), Y7
+	VBROADCASTSD beta+144(FP), Y6
+	VMOVUPD      (CX), Y7
 	VFMADD231PD  Y7, Y6, Y0
-	VMOVUPD      Y0, (AX)
-	VMOVUPD      32(AX), Y0
+	VMOVUPD      Y0, (CX)
+	VMOVUPD      32(CX), Y0
 	VFMADD231PD  Y0, Y6, Y1
-	VMOVUPD      Y1, 32(AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Y0
+	VMOVUPD      Y1, 32(CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Y0
 	VFMADD231PD  Y0, Y6, Y2
-	VMOVUPD      Y2, (AX)
-	VMOVUPD      32(AX), Y0
+	VMOVUPD      Y2, (CX)
+	VMOVUPD      32(CX), Y0
 	VFMADD231PD  Y0, Y6, Y3
-	VMOVUPD      Y3, 32(AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Y0
+	VMOVUPD      Y3, 32(CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Y0
 	VFMADD231PD  Y0, Y6, Y4
-	VMOVUPD      Y4, (AX)
-	VMOVUPD      32(AX), Y0
+	VMOVUPD      Y4, (CX)
+	VMOVUPD      32(CX), Y0
 	VFMADD231PD  Y0, Y6, Y5
-	VMOVUPD      Y5, 32(AX)
-	ADDQ         CX, AX
+	VMOVUPD      Y5, 32(CX)
+	ADDQ         DX, CX
 	JMP          stored
 
 overwrite:
-	VMOVUPD Y0, (AX)
-	VMOVUPD Y1, 32(AX)
-	ADDQ    CX, AX
-	VMOVUPD Y2, (AX)
-	VMOVUPD Y3, 32(AX)
-	ADDQ    CX, AX
-	VMOVUPD Y4, (AX)
-	VMOVUPD Y5, 32(AX)
-	ADDQ    CX, AX
+	VMOVUPD Y0, (CX)
+	VMOVUPD Y1, 32(CX)
+	ADDQ    DX, CX
+	VMOVUPD Y2, (CX)
+	VMOVUPD Y3, 32(CX)
+	ADDQ    DX, CX
+	VMOVUPD Y4, (CX)
+	VMOVUPD Y5, 32(CX)
+	ADDQ    DX, CX
 	JMP     stored
 
 partial:
-	LEAQ         constants<>+64(SB), SI
-	NEGQ         DX
-	VMOVUPD      (SI)(DX*8), Y6
-	ADDQ         BX, BX
+	LEAQ         constants<>+64(SB), DI
+	NEGQ         BX
+	VMOVUPD      (DI)(BX*8), Y6
+	ADDQ         SI, SI
 	JZ           overwritePartial
-	VBROADCASTSD beta+136(FP), Y7
-	VMOVUPD      (AX), Y8
+	VBROADCASTSD beta+144(FP), Y7
+	VMOVUPD      (CX), Y8
 	VFMADD231PD  Y8, Y7, Y0
-	VMOVUPD      Y0, (AX)
-	VMASKMOVPD   32(AX), Y6, Y0
+	VMOVUPD      Y0, (CX)
+	VMASKMOVPD   32(CX), Y6, Y0
 	VFMADD231PD  Y0, Y7, Y1
-	VMASKMOVPD   Y1, Y6, 32(AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Y0
+	VMASKMOVPD   Y1, Y6, 32(CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Y0
 	VFMADD231PD  Y0, Y7, Y2
-	VMOVUPD      Y2, (AX)
-	VMASKMOVPD   32(AX), Y6, Y0
+	VMOVUPD      Y2, (CX)
+	VMASKMOVPD   32(CX), Y6, Y0
 	VFMADD231PD  Y0, Y7, Y3
-	VMASKMOVPD   Y3, Y6, 32(AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Y0
+	VMASKMOVPD   Y3, Y6, 32(CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Y0
 	VFMADD231PD  Y0, Y7, Y4
-	VMOVUPD      Y4, (AX)
-	VMASKMOVPD   32(AX), Y6, Y0
+	VMOVUPD      Y4, (CX)
+	VMASKMOVPD   32(CX), Y6, Y0
 	VFMADD231PD  Y0, Y7, Y5
-	VMASKMOVPD   Y5, Y6, 32(AX)
-	ADDQ         CX, AX
+	VMASKMOVPD   Y5, Y6, 32(CX)
+	ADDQ         DX, CX
 	JMP          stored
 
 overwritePartial:
-	VMOVUPD    Y0, (AX)
-	VMASKMOVPD Y1, Y6, 32(AX)
-	ADDQ       CX, AX
-	VMOVUPD    Y2, (AX)
-	VMASKMOVPD Y3, Y6, 32(AX)
-	ADDQ       CX, AX
-	VMOVUPD    Y4, (AX)
-	VMASKMOVPD Y5, Y6, 32(AX)
-	ADDQ       CX, AX
+	VMOVUPD    Y0, (CX)
+	VMASKMOVPD Y1, Y6, 32(CX)
+	ADDQ       DX, CX
+	VMOVUPD    Y2, (CX)
+	VMASKMOVPD Y3, Y6, 32(CX)
+	ADDQ       DX, CX
+	VMOVUPD    Y4, (CX)
+	VMASKMOVPD Y5, Y6, 32(CX)
+	ADDQ       DX, CX
 
 stored:
+	ADDQ $0x03, AX
+	CMPQ AX, rows+32(FP)
+	JL   tile
 	VZEROUPPER
 	RET
 
-// func tile3x3AVX2(c []float64, cStride int, cols int, a []float64, aRow int, aStep int, b []float64, bPanel int, bStep int, depth int, alpha float64, beta float64)
+// func tile3x3AVX2(c []float64, cStride int, rows int, cols int, a []float64, aRow int, aStep int, b []float64, bPanel int, bStep int, depth int, alpha float64, beta float64)
 // Requires: AVX, FMA3, MMX+
-TEXT ·tile3x3AVX2(SB), NOSPLIT, $0-144
-	MOVQ       c_base+0(FP), AX
+TEXT ·tile3x3AVX2(SB), NOSPLIT, $0-152
+	XORQ AX, AX
+
+tile:
 	MOVQ       cStride+24(FP), CX
 	SHLQ       $0x03, CX
+	IMULQ      AX, CX
+	MOVQ       c_base+0(FP), DX
+	ADDQ       DX, CX
+	MOVQ       cStride+24(FP), DX
+	SHLQ       $0x03, DX
 	VXORPD     Y0, Y0, Y0
-	PREFETCHT0 (AX)
+	PREFETCHT0 (CX)
 	VXORPD     Y1, Y1, Y1
 	VXORPD     Y2, Y2, Y2
-	PREFETCHT0 64(AX)
-	ADDQ       CX, AX
+	PREFETCHT0 64(CX)
+	ADDQ       DX, CX
 	VXORPD     Y3, Y3, Y3
-	PREFETCHT0 (AX)
+	PREFETCHT0 (CX)
 	VXORPD     Y4, Y4, Y4
 	VXORPD     Y5, Y5, Y5
-	PREFETCHT0 64(AX)
-	ADDQ       CX, AX
+	PREFETCHT0 64(CX)
+	ADDQ       DX, CX
 	VXORPD     Y6, Y6, Y6
-	PREFETCHT0 (AX)
+	PREFETCHT0 (CX)
 	VXORPD     Y7, Y7, Y7
 	VXORPD     Y8, Y8, Y8
-	PREFETCHT0 64(AX)
-	ADDQ       CX, AX
-	MOVQ       a_base+40(FP), AX
-	MOVQ       aRow+64(FP), CX
+	PREFETCHT0 64(CX)
+	ADDQ       DX, CX
+	MOVQ       aRow+72(FP), CX
 	SHLQ       $0x03, CX
-	MOVQ       aStep+72(FP), DX
+	IMULQ      AX, CX
+	MOVQ       a_base+48(FP), DX
+	ADDQ       DX, CX
+	MOVQ       aRow+72(FP), DX
 	SHLQ       $0x03, DX
-	MOVQ       b_base+80(FP), BX
-	MOVQ       bPanel+104(FP), SI
-	SHLQ       $0x03, SI
-	MOVQ       bStep+112(FP), DI
+	MOVQ       aStep+80(FP), BX
+	SHLQ       $0x03, BX
+	MOVQ       b_base+88(FP), SI
+	MOVQ       bPanel+112(FP), DI
 	SHLQ       $0x03, DI
-	MOVQ       depth+120(FP), R8
-	CMPQ       R8, $0x02
+	MOVQ       bStep+120(FP), R8
+	SHLQ       $0x03, R8
+	MOVQ       depth+128(FP), R9
+	CMPQ       R9, $0x02
 	JL         twoStepsDone
 
 twoSteps:
-	VMOVUPD      (BX), Y9
-	VMOVUPD      (BX)(SI*1), Y10
-	VMOVUPD      (BX)(SI*2), Y11
-	VBROADCASTSD (AX), Y12
+	VMOVUPD      (SI), Y9
+	VMOVUPD      (SI)(DI*1), Y10
+	VMOVUPD      (SI)(DI*2), Y11
+	VBROADCASTSD (CX), Y12
 	VFMADD231PD  Y9, Y12, Y0
 	VFMADD231PD  Y10, Y12, Y1
 	VFMADD231PD  Y11, Y12, Y2
-	VBROADCASTSD (AX)(CX*1), Y12
+	VBROADCASTSD (CX)(DX*1), Y12
 	VFMADD231PD  Y9, Y12, Y3
 	VFMADD231PD  Y10, Y12, Y4
 	VFMADD231PD  Y11, Y12, Y5
-	VBROADCASTSD (AX)(CX*2), Y12
+	VBROADCASTSD (CX)(DX*2), Y12
 	VFMADD231PD  Y9, Y12, Y6
 	VFMADD231PD  Y10, Y12, Y7
 	VFMADD231PD  Y11, Y12, Y8
-	ADDQ         DX, AX
-	ADDQ         DI, BX
-	VMOVUPD      (BX), Y9
-	VMOVUPD      (BX)(SI*1), Y10
-	VMOVUPD      (BX)(SI*2), Y11
-	VBROADCASTSD (AX), Y12
+	ADDQ         BX, CX
+	ADDQ         R8, SI
+	VMOVUPD      (SI), Y9
+	VMOVUPD      (SI)(DI*1), Y10
+	VMOVUPD      (SI)(DI*2), Y11
+	VBROADCASTSD (CX), Y12
 	VFMADD231PD  Y9, Y12, Y0
 	VFMADD231PD  Y10, Y12, Y1
 	VFMADD231PD  Y11, Y12, Y2
-	VBROADCASTSD (AX)(CX*1), Y12
+	VBROADCASTSD (CX)(DX*1), Y12
 	VFMADD231PD  Y9, Y12, Y3
 	VFMADD231PD  Y10, Y12, Y4
 	VFMADD231PD  Y11, Y12, Y5
-	VBROADCASTSD (AX)(CX*2), Y12
+	VBROADCASTSD (CX)(DX*2), Y12
 	VFMADD231PD  Y9, Y12, Y6
 	VFMADD231PD  Y10, Y12, Y7
 	VFMADD231PD  Y11, Y12, Y8
-	ADDQ         DX, AX
-	ADDQ         DI, BX
-	SUBQ         $0x02, R8
-	CMPQ         R8, $0x02
+	ADDQ         BX, CX
+	ADDQ         R8, SI
+	SUBQ         $0x02, R9
+	CMPQ         R9, $0x02
 	JGE          twoSteps
 
 twoStepsDone:
-	CMPQ R8, $0x01
+	CMPQ R9, $0x01
 	JL   lastStepDone
 
 lastStep:
-	VMOVUPD      (BX), Y9
-	VMOVUPD      (BX)(SI*1), Y10
-	VMOVUPD      (BX)(SI*2), Y11
-	VBROADCASTSD (AX), Y12
+	VMOVUPD      (SI), Y9
+	VMOVUPD      (SI)(DI*1), Y10
+	VMOVUPD      (SI)(DI*2), Y11
+	VBROADCASTSD (CX), Y12
 	VFMADD231PD  Y9, Y12, Y0
 	VFMADD231PD  Y10, Y12, Y1
 	VFMADD231PD  Y11, Y12, Y2
-	VBROADCASTSD (AX)(CX*1), Y12
+	VBROADCASTSD (CX)(DX*1), Y12
 	VFMADD231PD  Y9, Y12, Y3
 	VFMADD231PD  Y10, Y12, Y4
 	VFMADD231PD  Y11, Y12, Y5
-	VBROADCASTSD (AX)(CX*2), Y12
+	VBROADCASTSD (CX)(DX*2), Y12
 	VFMADD231PD  Y9, Y12, Y6
 	VFMADD231PD  Y10, Y12, Y7
 	VFMADD231PD  Y11, Y12, Y8
-	ADDQ         DX, AX
-	ADDQ         DI, BX
-	SUBQ         $0x01, R8
-	CMPQ         R8, $0x01
+	ADDQ         BX, CX
+	ADDQ         R8, SI
+	SUBQ         $0x01, R9
+	CMPQ         R9, $0x01
 	JGE          lastStep
 
 lastStepDone:
-	VBROADCASTSD alpha+128(FP), Y9
+	MOVQ         $0x3ff0000000000000, CX
+	CMPQ         CX, alpha+136(FP)
+	JE           scaled
+	VBROADCASTSD alpha+136(FP), Y9
 	VMULPD       Y9, Y0, Y0
 	VMULPD       Y9, Y1, Y1
 	VMULPD       Y9, Y2, Y2
@@ -1236,356 +1434,197 @@ lastStepDone:
 	VMULPD       Y9, Y6, Y6
 	VMULPD       Y9, Y7, Y7
 	VMULPD       Y9, Y8, Y8
-	MOVQ         c_base+0(FP), AX
+
+scaled:
 	MOVQ         cStride+24(FP), CX
 	SHLQ         $0x03, CX
-	MOVQ         cols+32(FP), DX
-	MOVQ         beta+136(FP), BX
-	SUBQ         $0x08, DX
-	CMPQ         DX, $0x04
+	IMULQ        AX, CX
+	MOVQ         c_base+0(FP), DX
+	ADDQ         DX, CX
+	MOVQ         cStride+24(FP), DX
+	SHLQ         $0x03, DX
+	MOVQ         cols+40(FP), BX
+	MOVQ         beta+144(FP), SI
+	SUBQ         $0x08, BX
+	CMPQ         BX, $0x04
 	JL           partial
-	ADDQ         BX, BX
+	ADDQ         SI, SI
 	JZ           overwrite
-	VBROADCASTSD beta+136(FP), Y9
-	VMOVUPD      (AX), Y10
+	VBROADCASTSD beta+144(FP), Y9
+	VMOVUPD      (CX), Y10
 	VFMADD231PD  Y10, Y9, Y0
-	VMOVUPD      Y0, (AX)
-	VMOVUPD      32(AX), Y0
+	VMOVUPD      Y0, (CX)
+	VMOVUPD      32(CX), Y0
 	VFMADD231PD  Y0, Y9, Y1
-	VMOVUPD      Y1, 32(AX)
-	VMOVUPD      64(AX), Y0
+	VMOVUPD      Y1, 32(CX)
+	VMOVUPD      64(CX), Y0
 	VFMADD231PD  Y0, Y9, Y2
-	VMOVUPD      Y2, 64(AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Y0
+	VMOVUPD      Y2, 64(CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Y0
 	VFMADD231PD  Y0, Y9, Y3
-	VMOVUPD      Y3, (AX)
-	VMOVUPD      32(AX), Y0
+	VMOVUPD      Y3, (CX)
+	VMOVUPD      32(CX), Y0
 	VFMADD231PD  Y0, Y9, Y4
-	VMOVUPD      Y4, 32(AX)
-	VMOVUPD      64(AX), Y0
+	VMOVUPD      Y4, 32(CX)
+	VMOVUPD      64(CX), Y0
 	VFMADD231PD  Y0, Y9, Y5
-	VMOVUPD      Y5, 64(AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Y0
+	VMOVUPD      Y5, 64(CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Y0
 	VFMADD231PD  Y0, Y9, Y6
-	VMOVUPD      Y6, (AX)
-	VMOVUPD      32(AX), Y0
+	VMOVUPD      Y6, (CX)
+	VMOVUPD      32(CX), Y0
 	VFMADD231PD  Y0, Y9, Y7
-	VMOVUPD      Y7, 32(AX)
-	VMOVUPD      64(AX), Y0
+	VMOVUPD      Y7, 32(CX)
+	VMOVUPD      64(CX), Y0
 	VFMADD231PD  Y0, Y9, Y8
-	VMOVUPD      Y8, 64(AX)
-	ADDQ         CX, AX
+	VMOVUPD      Y8, 64(CX)
+	ADDQ         DX, CX
 	JMP          stored
 
 overwrite:
-	VMOVUPD Y0, (AX)
-	VMOVUPD Y1, 32(AX)
-	VMOVUPD Y2, 64(AX)
-	ADDQ    CX, AX
-	VMOVUPD Y3, (AX)
-	VMOVUPD Y4, 32(AX)
-	VMOVUPD Y5, 64(AX)
-	ADDQ    CX, AX
-	VMOVUPD Y6, (AX)
-	VMOVUPD Y7, 32(AX)
-	VMOVUPD Y8, 64(AX)
-	ADDQ    CX, AX
+	VMOVUPD Y0, (CX)
+	VMOVUPD Y1, 32(CX)
+	VMOVUPD Y2, 64(CX)
+	ADDQ    DX, CX
+	VMOVUPD Y3, (CX)
+	VMOVUPD Y4, 32(CX)
+	VMOVUPD Y5, 64(CX)
+	ADDQ    DX, CX
+	VMOVUPD Y6, (CX)
+	VMOVUPD Y7, 32(CX)
+	VMOVUPD Y8, 64(CX)
+	ADDQ    DX, CX
 	JMP     stored
 
 partial:
-	LEAQ         constants<>+64(SB), SI
-	NEGQ         DX
-	VMOVUPD      (SI)(DX*8), Y9
-	ADDQ         BX, BX
+	LEAQ         constants<>+64(SB), DI
+	NEGQ         BX
+	VMOVUPD      (DI)(BX*8), Y9
+	ADDQ         SI, SI
 	JZ           overwritePartial
-	VBROADCASTSD beta+136(FP), Y10
-	VMOVUPD      (AX), Y11
+	VBROADCASTSD beta+144(FP), Y10
+	VMOVUPD      (CX), Y11
 	VFMADD231PD  Y11, Y10, Y0
-	VMOVUPD      Y0, (AX)
-	VMOVUPD      32(AX), Y0
+	VMOVUPD      Y0, (CX)
+	VMOVUPD      32(CX), Y0
 	VFMADD231PD  Y0, Y10, Y1
-	VMOVUPD      Y1, 32(AX)
-	VMASKMOVPD   64(AX), Y9, Y0
+	VMOVUPD      Y1, 32(CX)
+	VMASKMOVPD   64(CX), Y9, Y0
 	VFMADD231PD  Y0, Y10, Y2
-	VMASKMOVPD   Y2, Y9, 64(AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Y0
+	VMASKMOVPD   Y2, Y9, 64(CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Y0
 	VFMADD231PD  Y0, Y10, Y3
-	VMOVUPD      Y3, (AX)
-	VMOVUPD      32(AX), Y0
+	VMOVUPD      Y3, (CX)
+	VMOVUPD      32(CX), Y0
 	VFMADD231PD  Y0, Y10, Y4
-	VMOVUPD      Y4, 32(AX)
-	VMASKMOVPD   64(AX), Y9, Y0
+	VMOVUPD      Y4, 32(CX)
+	VMASKMOVPD   64(CX), Y9, Y0
 	VFMADD231PD  Y0, Y10, Y5
-	VMASKMOVPD   Y5, Y9, 64(AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Y0
+	VMASKMOVPD   Y5, Y9, 64(CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Y0
 	VFMADD231PD  Y0, Y10, Y6
-	VMOVUPD      Y6, (AX)
-	VMOVUPD      32(AX), Y0
+	VMOVUPD      Y6, (CX)
+	VMOVUPD      32(CX), Y0
 	VFMADD231PD  Y0, Y10, Y7
-	VMOVUPD      Y7, 32(AX)
-	VMASKMOVPD   64(AX), Y9, Y0
+	VMOVUPD      Y7, 32(CX)
+	VMASKMOVPD   64(CX), Y9, Y0
 	VFMADD231PD  Y0, Y10, Y8
-	VMASKMOVPD   Y8, Y9, 64(AX)
-	ADDQ         CX, AX
+	VMASKMOVPD   Y8, Y9, 64(CX)
+	ADDQ         DX, CX
 	JMP          stored
 
 overwritePartial:
-	VMOVUPD    Y0, (AX)
-	VMOVUPD    Y1, 32(AX)
-	VMASKMOVPD Y2, Y9, 64(AX)
-	ADDQ       CX, AX
-	VMOVUPD    Y3, (AX)
-	VMOVUPD    Y4, 32(AX)
-	VMASKMOVPD Y5, Y9, 64(AX)
-	ADDQ       CX, AX
-	VMOVUPD    Y6, (AX)
-	VMOVUPD    Y7, 32(AX)
-	VMASKMOVPD Y8, Y9, 64(AX)
-	ADDQ       CX, AX
+	VMOVUPD    Y0, (CX)
+	VMOVUPD    Y1, 32(CX)
+	VMASKMOVPD Y2, Y9, 64(CX)
+	ADDQ       DX, CX
+	VMOVUPD    Y3, (CX)
+	VMOVUPD    Y4, 32(CX)
+	VMASKMOVPD Y5, Y9, 64(CX)
+	ADDQ       DX, CX
+	VMOVUPD    Y6, (CX)
+	VMOVUPD    Y7, 32(CX)
+	VMASKMOVPD Y8, Y9, 64(CX)
+	ADDQ       DX, CX
 
 stored:
+	ADDQ $0x03, AX
+	CMPQ AX, rows+32(FP)
+	JL   tile
 	VZEROUPPER
 	RET
 
-// func tile4x1AVX2(c []float64, cStride int, cols int, a []float64, aRow int, aStep int, b []float64, bPanel int, bStep int, depth int, alpha float64, beta float64)
+// func tile4x1AVX2(c []float64, cStride int, rows int, cols int, a []float64, aRow int, aStep int, b []float64, bPanel int, bStep int, depth int, alpha float64, beta float64)
 // Requires: AVX, FMA3, MMX+
-TEXT ·tile4x1AVX2(SB), NOSPLIT, $0-144
-	MOVQ       c_base+0(FP), AX
+TEXT ·tile4x1AVX2(SB), NOSPLIT, $0-152
+	XORQ AX, AX
+
+tile:
 	MOVQ       cStride+24(FP), CX
 	SHLQ       $0x03, CX
+	IMULQ      AX, CX
+	MOVQ       c_base+0(FP), DX
+	ADDQ       DX, CX
+	MOVQ       cStride+24(FP), DX
+	SHLQ       $0x03, DX
 	VXORPD     Y0, Y0, Y0
-	PREFETCHT0 (AX)
-	ADDQ       CX, AX
+	PREFETCHT0 (CX)
+	ADDQ       DX, CX
 	VXORPD     Y1, Y1, Y1
-	PREFETCHT0 (AX)
-	ADDQ       CX, AX
+	PREFETCHT0 (CX)
+	ADDQ       DX, CX
 	VXORPD     Y2, Y2, Y2
-	PREFETCHT0 (AX)
-	ADDQ       CX, AX
+	PREFETCHT0 (CX)
+	ADDQ       DX, CX
 	VXORPD     Y3, Y3, Y3
-	PREFETCHT0 (AX)
-	ADDQ       CX, AX
-	MOVQ       a_base+40(FP), AX
-	MOVQ       aRow+64(FP), CX
+	PREFETCHT0 (CX)
+	ADDQ       DX, CX
+	MOVQ       aRow+72(FP), CX
 	SHLQ       $0x03, CX
-	LEAQ       (CX)(CX*2), DX
-	MOVQ       aStep+72(FP), BX
-	SHLQ       $0x03, BX
-	MOVQ       b_base+80(FP), SI
-	MOVQ       bPanel+104(FP), DI
-	SHLQ       $0x03, DI
-	MOVQ       bStep+112(FP), DI
-	SHLQ       $0x03, DI
-	MOVQ       depth+120(FP), R8
-	CMPQ       R8, $0x02
-	JL         twoStepsDone
-
-twoSteps:
-	VMOVUPD      (SI), Y4
-	VBROADCASTSD (AX), Y5
-	VFMADD231PD  Y4, Y5, Y0
-	VBROADCASTSD (AX)(CX*1), Y5
-	VFMADD231PD  Y4, Y5, Y1
-	VBROADCASTSD (AX)(CX*2), Y5
-	VFMADD231PD  Y4, Y5, Y2
-	VBROADCASTSD (AX)(DX*1), Y5
-	VFMADD231PD  Y4, Y5, Y3
-	ADDQ         BX, AX
-	ADDQ         DI, SI
-	VMOVUPD      (SI), Y4
-	VBROADCASTSD (AX), Y5
-	VFMADD231PD  Y4, Y5, Y0
-	VBROADCASTSD (AX)(CX*1), Y5
-	VFMADD231PD  Y4, Y5, Y1
-	VBROADCASTSD (AX)(CX*2), Y5
-	VFMADD231PD  Y4, Y5, Y2
-	VBROADCASTSD (AX)(DX*1), Y5
-	VFMADD231PD  Y4, Y5, Y3
-	ADDQ         BX, AX
-	ADDQ         DI, SI
-	SUBQ         $0x02, R8
-	CMPQ         R8, $0x02
-	JGE          twoSteps
-
-twoStepsDone:
-	CMPQ R8, $0x01
-	JL   lastStepDone
-
-lastStep:
-	VMOVUPD      (SI), Y4
-	VBROADCASTSD (AX), Y5
-	VFMADD231PD  Y4, Y5, Y0
-	VBROADCASTSD (AX)(CX*1), Y5
-	VFMADD231PD  Y4, Y5, Y1
-	VBROADCASTSD (AX)(CX*2), Y5
-	VFMADD231PD  Y4, Y5, Y2
-	VBROADCASTSD (AX)(DX*1), Y5
-	VFMADD231PD  Y4, Y5, Y3
-	ADDQ         BX, AX
-	ADDQ         DI, SI
-	SUBQ         $0x01, R8
-	CMPQ         R8, $0x01
-	JGE          lastStep
-
-lastStepDone:
-	VBROADCASTSD alpha+128(FP), Y4
-	VMULPD       Y4, Y0, Y0
-	VMULPD       Y4, Y1, Y1
-	VMULPD       Y4, Y2, Y2
-	VMULPD       Y4, Y3, Y3
-	MOVQ         c_base+0(FP), AX
-	MOVQ         cStride+24(FP), CX
-	SHLQ         $0x03, CX
-	MOVQ         cols+32(FP), DX
-	MOVQ         beta+136(FP), BX
-	SUBQ         $0x00, DX
-	CMPQ         DX, $0x04
-	JL           partial
-	ADDQ         BX, BX
-	JZ           overwrite
-	VBROADCASTSD beta+136(FP), Y4
-	VMOVUPD      (AX), Y5
-	VFMADD231PD  Y5, Y4, Y0
-	VMOVUPD      Y0, (AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Y0
-	VFMADD231PD  Y0, Y4, Y1
-	VMOVUPD      Y1, (AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Y0
-	VFMADD231PD  Y0, Y4, Y2
-	VMOVUPD      Y2, (AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Y0
-	VFMADD231PD  Y0, Y4, Y3
-	VMOVUPD      Y3, (AX)
-	ADDQ         CX, AX
-	JMP          stored
-
-overwrite:
-	VMOVUPD Y0, (AX)
-	ADDQ    CX, AX
-	VMOVUPD Y1, (AX)
-	ADDQ    CX, AX
-	VMOVUPD Y2, (AX)
-	ADDQ    CX, AX
-	VMOVUPD Y3, (AX)
-	ADDQ    CX, AX
-	JMP     stored
-
-partial:
-	LEAQ         constants<>+64(SB), SI
-	NEGQ         DX
-	VMOVUPD      (SI)(DX*8), Y4
-	ADDQ         BX, BX
-	JZ           overwritePartial
-	VBROADCASTSD beta+136(FP), Y5
-	VMASKMOVPD   (AX), Y4, Y6
-	VFMADD231PD  Y6, Y5, Y0
-	VMASKMOVPD   Y0, Y4, (AX)
-	ADDQ         CX, AX
-	VMASKMOVPD   (AX), Y4, Y0
-	VFMADD231PD  Y0, Y5, Y1
-	VMASKMOVPD   Y1, Y4, (AX)
-	ADDQ         CX, AX
-	VMASKMOVPD   (AX), Y4, Y0
-	VFMADD231PD  Y0, Y5, Y2
-	VMASKMOVPD   Y2, Y4, (AX)
-	ADDQ         CX, AX
-	VMASKMOVPD   (AX), Y4, Y0
-	VFMADD231PD  Y0, Y5, Y3
-	VMASKMOVPD   Y3, Y4, (AX)
-	ADDQ         CX, AX
-	JMP          stored
-
-overwritePartial:
-	VMASKMOVPD Y0, Y4, (AX)
-	ADDQ       CX, AX
-	VMASKMOVPD Y1, Y4, (AX)
-	ADDQ       CX, AX
-	VMASKMOVPD Y2, Y4, (AX)
-	ADDQ       CX, AX
-	VMASKMOVPD Y3, Y4, (AX)
-	ADDQ       CX, AX
-
-stored:
-	VZEROUPPER
-	RET
-
-// func tile4x2AVX2(c []float64, cStride int, cols int, a []float64, aRow int, aStep int, b []float64, bPanel int, bStep int, depth int, alpha float64, beta float64)
-// Requires: AVX, FMA3, MMX+
-TEXT ·tile4x2AVX2(SB), NOSPLIT, $0-144
-	MOVQ       c_base+0(FP), AX
-	MOVQ       cStride+24(FP), CX
-	SHLQ       $0x03, CX
-	VXORPD     Y0, Y0, Y0
-	PREFETCHT0 (AX)
-	VXORPD     Y1, Y1, Y1
-	ADDQ       CX, AX
-	VXORPD     Y2, Y2, Y2
-	PREFETCHT0 (AX)
-	VXORPD     Y3, Y3, Y3
-	ADDQ       CX, AX
-	VXORPD     Y4, Y4, Y4
-	PREFETCHT0 (AX)
-	VXORPD     Y5, Y5, Y5
-	ADDQ       CX, AX
-	VXORPD     Y6, Y6, Y6
-	PREFETCHT0 (AX)
-	VXORPD     Y7, Y7, Y7
-	ADDQ       CX, AX
-	MOVQ       a_base+40(FP), AX
-	MOVQ       aRow+64(FP), CX
-	SHLQ       $0x03, CX
-	LEAQ       (CX)(CX*2), DX
-	MOVQ       aStep+72(FP), BX
-	SHLQ       $0x03, BX
-	MOVQ       b_base+80(FP), SI
-	MOVQ       bPanel+104(FP), DI
-	SHLQ       $0x03, DI
-	MOVQ       bStep+112(FP), R8
+	IMULQ      AX, CX
+	MOVQ       a_base+48(FP), DX
+	ADDQ       DX, CX
+	MOVQ       aRow+72(FP), DX
+	SHLQ       $0x03, DX
+	LEAQ       (DX)(DX*2), BX
+	MOVQ       aStep+80(FP), SI
+	SHLQ       $0x03, SI
+	MOVQ       b_base+88(FP), DI
+	MOVQ       bPanel+112(FP), R8
 	SHLQ       $0x03, R8
-	MOVQ       depth+120(FP), R9
+	MOVQ       bStep+120(FP), R8
+	SHLQ       $0x03, R8
+	MOVQ       depth+128(FP), R9
 	CMPQ       R9, $0x02
 	JL         twoStepsDone
 
 twoSteps:
-	VMOVUPD      (SI), Y8
-	VMOVUPD      (SI)(DI*1), Y9
-	VBROADCASTSD (AX), Y10
-	VFMADD231PD  Y8, Y10, Y0
-	VFMADD231PD  Y9, Y10, Y1
-	VBROADCASTSD (AX)(CX*1), Y10
-	VFMADD231PD  Y8, Y10, Y2
-	VFMADD231PD  Y9, Y10, Y3
-	VBROADCASTSD (AX)(CX*2), Y10
-	VFMADD231PD  Y8, Y10, Y4
-	VFMADD231PD  Y9, Y10, Y5
-	VBROADCASTSD (AX)(DX*1), Y10
-	VFMADD231PD  Y8, Y10, Y6
-	VFMADD231PD  Y9, Y10, Y7
-	ADDQ         BX, AX
-	ADDQ         R8, SI
-	VMOVUPD      (SI), Y8
-	VMOVUPD      (SI)(DI*1), Y9
-	VBROADCASTSD (AX), Y10
-	VFMADD231PD  Y8, Y10, Y0
-	VFMADD231PD  Y9, Y10, Y1
-	VBROADCASTSD (AX)(CX*1), Y10
-	VFMADD231PD  Y8, Y10, Y2
-	VFMADD231PD  Y9, Y10, Y3
-	VBROADCASTSD (AX)(CX*2), Y10
-	VFMADD231PD  Y8, Y10, Y4
-	VFMADD231PD  Y9, Y10, Y5
-	VBROADCASTSD (AX)(DX*1), Y10
-	VFMADD231PD  Y8, Y10, Y6
-	VFMADD231PD  Y9, Y10, Y7
-	ADDQ         BX, AX
-	ADDQ         R8, SI
+	VMOVUPD      (DI), Y4
+	VBROADCASTSD (CX), Y5
+	VFMADD231PD  Y4, Y5, Y0
+	VBROADCASTSD (CX)(DX*1), Y5
+	VFMADD231PD  Y4, Y5, Y1
+	VBROADCASTSD (CX)(DX*2), Y5
+	VFMADD231PD  Y4, Y5, Y2
+	VBROADCASTSD (CX)(BX*1), Y5
+	VFMADD231PD  Y4, Y5, Y3
+	ADDQ         SI, CX
+	ADDQ         R8, DI
+	VMOVUPD      (DI), Y4
+	VBROADCASTSD (CX), Y5
+	VFMADD231PD  Y4, Y5, Y0
+	VBROADCASTSD (CX)(DX*1), Y5
+	VFMADD231PD  Y4, Y5, Y1
+	VBROADCASTSD (CX)(DX*2), Y5
+	VFMADD231PD  Y4, Y5, Y2
+	VBROADCASTSD (CX)(BX*1), Y5
+	VFMADD231PD  Y4, Y5, Y3
+	ADDQ         SI, CX
+	ADDQ         R8, DI
 	SUBQ         $0x02, R9
 	CMPQ         R9, $0x02
 	JGE          twoSteps
@@ -1595,28 +1634,233 @@ twoStepsDone:
 	JL   lastStepDone
 
 lastStep:
-	VMOVUPD      (SI), Y8
-	VMOVUPD      (SI)(DI*1), Y9
-	VBROADCASTSD (AX), Y10
-	VFMADD231PD  Y8, Y10, Y0
-	VFMADD231PD  Y9, Y10, Y1
-	VBROADCASTSD (AX)(CX*1), Y10
-	VFMADD231PD  Y8, Y10, Y2
-	VFMADD231PD  Y9, Y10, Y3
-	VBROADCASTSD (AX)(CX*2), Y10
-	VFMADD231PD  Y8, Y10, Y4
-	VFMADD231PD  Y9, Y10, Y5
-	VBROADCASTSD (AX)(DX*1), Y10
-	VFMADD231PD  Y8, Y10, Y6
-	VFMADD231PD  Y9, Y10, Y7
-	ADDQ         BX, AX
-	ADDQ         R8, SI
+	VMOVUPD      (DI), Y4
+	VBROADCASTSD (CX), Y5
+	VFMADD231PD  Y4, Y5, Y0
+	VBROADCASTSD (CX)(DX*1), Y5
+	VFMADD231PD  Y4, Y5, Y1
+	VBROADCASTSD (CX)(DX*2), Y5
+	VFMADD231PD  Y4, Y5, Y2
+	VBROADCASTSD (CX)(BX*1), Y5
+	VFMADD231PD  Y4, Y5, Y3
+	ADDQ         SI, CX
+	ADDQ         R8, DI
 	SUBQ         $0x01, R9
 	CMPQ         R9, $0x01
 	JGE          lastStep
 
 lastStepDone:
-	VBROADCASTSD alpha+128(FP), Y8
+	MOVQ         $0x3ff0000000000000, CX
+	CMPQ         CX, alpha+136(FP)
+	JE           scaled
+	VBROADCASTSD alpha+136(FP), Y4
+	VMULPD       Y4, Y0, Y0
+	VMULPD       Y4, Y1, Y1
+	VMULPD       Y4, Y2, Y2
+	VMULPD       Y4, Y3, Y3
+
+scaled:
+	MOVQ         cStride+24(FP), CX
+	SHLQ         $0x03, CX
+	IMULQ        AX, CX
+	MOVQ         c_base+0(FP), DX
+	ADDQ         DX, CX
+	MOVQ         cStride+24(FP), DX
+	SHLQ         $0x03, DX
+	MOVQ         cols+40(FP), BX
+	MOVQ         beta+144(FP), SI
+	SUBQ         $0x00, BX
+	CMPQ         BX, $0x04
+	JL           partial
+	ADDQ         SI, SI
+	JZ           overwrite
+	VBROADCASTSD beta+144(FP), Y4
+	VMOVUPD      (CX), Y5
+	VFMADD231PD  Y5, Y4, Y0
+	VMOVUPD      Y0, (CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Y0
+	VFMADD231PD  Y0, Y4, Y1
+	VMOVUPD      Y1, (CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Y0
+	VFMADD231PD  Y0, Y4, Y2
+	VMOVUPD      Y2, (CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Y0
+	VFMADD231PD  Y0, Y4, Y3
+	VMOVUPD      Y3, (CX)
+	ADDQ         DX, CX
+	JMP          stored
+
+overwrite:
+	VMOVUPD Y0, (CX)
+	ADDQ    DX, CX
+	VMOVUPD Y1, (CX)
+	ADDQ    DX, CX
+	VMOVUPD Y2, (CX)
+	ADDQ    DX, CX
+	VMOVUPD Y3, (CX)
+	ADDQ    DX, CX
+	JMP     stored
+
+partial:
+	LEAQ         constants<>+64(SB), DI
+	NEGQ         BX
+	VMOVUPD      (DI)(BX*8), Y4
+	ADDQ         SI, SI
+	JZ           overwritePartial
+	VBROADCASTSD beta+144(FP), Y5
+	VMASKMOVPD   (CX), Y4, Y6
+	VFMADD231PD  Y6, Y5, Y0
+	VMASKMOVPD   Y0, Y4, (CX)
+	ADDQ         DX, CX
+	VMASKMOVPD   (CX), Y4, Y0
+	VFMADD231PD  Y0, Y5, Y1
+	VMASKMOVPD   Y1, Y4, (CX)
+	ADDQ         DX, CX
+	VMASKMOVPD   (CX), Y4, Y0
+	VFMADD231PD  Y0, Y5, Y2
+	VMASKMOVPD   Y2, Y4, (CX)
+	ADDQ         DX, CX
+	VMASKMOVPD   (CX), Y4, Y0
+	VFMADD231PD  Y0, Y5, Y3
+	VMASKMOVPD   Y3, Y4, (CX)
+	ADDQ         DX, CX
+	JMP          stored
+
+overwritePartial:
+	VMASKMOVPD Y0, Y4, (CX)
+	ADDQ       DX, CX
+	VMASKMOVPD Y1, Y4, (CX)
+	ADDQ       DX, CX
+	VMASKMOVPD Y2, Y4, (CX)
+	ADDQ       DX, CX
+	VMASKMOVPD Y3, Y4, (CX)
+	ADDQ       DX, CX
+
+stored:
+	ADDQ $0x04, AX
+	CMPQ AX, rows+32(FP)
+	JL   tile
+	VZEROUPPER
+	RET
+
+// func tile4x2AVX2(c []float64, cStride int, rows int, cols int, a []float64, aRow int, aStep int, b []float64, bPanel int, bStep int, depth int, alpha float64, beta float64)
+// Requires: AVX, FMA3, MMX+
+TEXT ·tile4x2AVX2(SB), NOSPLIT, $0-152
+	XORQ AX, AX
+
+tile:
+	MOVQ       cStride+24(FP), CX
+	SHLQ       $0x03, CX
+	IMULQ      AX, CX
+	MOVQ       c_base+0(FP), DX
+	ADDQ       DX, CX
+	MOVQ       cStride+24(FP), DX
+	SHLQ       $0x03, DX
+	VXORPD     Y0, Y0, Y0
+	PREFETCHT0 (CX)
+	VXORPD     Y1, Y1, Y1
+	ADDQ       DX, CX
+	VXORPD     Y2, Y2, Y2
+	PREFETCHT0 (CX)
+	VXORPD     Y3, Y3, Y3
+	ADDQ       DX, CX
+	VXORPD     Y4, Y4, Y4
+	PREFETCHT0 (CX)
+	VXORPD     Y5, Y5, Y5
+	ADDQ       DX, CX
+	VXORPD     Y6, Y6, Y6
+	PREFETCHT0 (CX)
+	VXORPD     Y7, Y7, Y7
+	ADDQ       DX, CX
+	MOVQ       aRow+72(FP), CX
+	SHLQ       $0x03, CX
+	IMULQ      AX, CX
+	MOVQ       a_base+48(FP), DX
+	ADDQ       DX, CX
+	MOVQ       aRow+72(FP), DX
+	SHLQ       $0x03, DX
+	LEAQ       (DX)(DX*2), BX
+	MOVQ       aStep+80(FP), SI
+	SHLQ       $0x03, SI
+	MOVQ       b_base+88(FP), DI
+	MOVQ       bPanel+112(FP), R8
+	SHLQ       $0x03, R8
+	MOVQ       bStep+120(FP), R9
+	SHLQ       $0x03, R9
+	MOVQ       depth+128(FP), R10
+	CMPQ       R10, $0x02
+	JL         twoStepsDone
+
+twoSteps:
+	VMOVUPD      (DI), Y8
+	VMOVUPD      (DI)(R8*1), Y9
+	VBROADCASTSD (CX), Y10
+	VFMADD231PD  Y8, Y10, Y0
+	VFMADD231PD  Y9, Y10, Y1
+	VBROADCASTSD (CX)(DX*1), Y10
+	VFMADD231PD  Y8, Y10, Y2
+	VFMADD231PD  Y9, Y10, Y3
+	VBROADCASTSD (CX)(DX*2), Y10
+	VFMADD231PD  Y8, Y10, Y4
+	VFMADD231PD  Y9, Y10, Y5
+	VBROADCASTSD (CX)(BX*1), Y10
+	VFMADD231PD  Y8, Y10, Y6
+	VFMADD231PD  Y9, Y10, Y7
+	ADDQ         SI, CX
+	ADDQ         R9, DI
+	VMOVUPD      (DI), Y8
+	VMOVUPD      (DI)(R8*1), Y9
+	VBROADCASTSD (CX), Y10
+	VFMADD231PD  Y8, Y10, Y0
+	VFMADD231PD  Y9, Y10, Y1
+	VBROADCASTSD (CX)(DX*1), Y10
+	VFMADD231PD  Y8, Y10, Y2
+	VFMADD231PD  Y9, Y10, Y3
+	VBROADCASTSD (CX)(DX*2), Y10
+	VFMADD231PD  Y8, Y10, Y4
+	VFMADD231PD  Y9, Y10, Y5
+	VBROADCASTSD (CX)(BX*1), Y10
+	VFMADD231PD  Y8, Y10, Y6
+	VFMADD231PD  Y9, Y10, Y7
+	ADDQ         SI, CX
+	ADDQ         R9, DI
+	SUBQ         $0x02, R10
+	CMPQ         R10, $0x02
+	JGE          twoSteps
+
+twoStepsDone:
+	CMPQ R10, $0x01
+	JL   lastStepDone
+
+lastStep:
+	VMOVUPD      (DI), Y8
+	VMOVUPD      (DI)(R8*1), Y9
+	VBROADCASTSD (CX), Y10
+	VFMADD231PD  Y8, Y10, Y0
+	VFMADD231PD  Y9, Y10, Y1
+	VBROADCASTSD (CX)(DX*1), Y10
+	VFMADD231PD  Y8, Y10, Y2
+	VFMADD231PD  Y9, Y10, Y3
+	VBROADCASTSD (CX)(DX*2), Y10
+	VFMADD231PD  Y8, Y10, Y4
+	VFMADD231PD  Y9, Y10, Y5
+	VBROADCASTSD (CX)(BX*1), Y10
+	VFMADD231PD  Y8, Y10, Y6
+	VFMADD231PD  Y9, Y10, Y7
+	ADDQ         SI, CX
+	ADDQ         R9, DI
+	SUBQ         $0x01, R10
+	CMPQ         R10, $0x01
+	JGE          lastStep
+
+lastStepDone:
+	MOVQ         $0x3ff0000000000000, CX
+	CMPQ         CX, alpha+136(FP)
+	JE           scaled
+	VBROADCASTSD alpha+136(FP), Y8
 	VMULPD       Y8, Y0, Y0
 	VMULPD       Y8, Y1, Y1
 	VMULPD       Y8, Y2, Y2
@@ -1625,241 +1869,264 @@ lastStepDone:
 	VMULPD       Y8, Y5, Y5
 	VMULPD       Y8, Y6, Y6
 	VMULPD       Y8, Y7, Y7
-	MOVQ         c_base+0(FP), AX
+
+scaled:
 	MOVQ         cStride+24(FP), CX
 	SHLQ         $0x03, CX
-	MOVQ         cols+32(FP), DX
-	MOVQ         beta+136(FP), BX
-	SUBQ         $0x04, DX
-	CMPQ         DX, $0x04
+	IMULQ        AX, CX
+	MOVQ         c_base+0(FP), DX
+	ADDQ         DX, CX
+	MOVQ         cStride+24(FP), DX
+	SHLQ         $0x03, DX
+	MOVQ         cols+40(FP), BX
+	MOVQ         beta+144(FP), SI
+	SUBQ         $0x04, BX
+	CMPQ         BX, $0x04
 	JL           partial
-	ADDQ         BX, BX
+	ADDQ         SI, SI
 	JZ           overwrite
-	VBROADCASTSD beta+136(FP), Y8
-	VMOVUPD      (AX), Y9
+	VBROADCASTSD beta+144(FP), Y8
+	VMOVUPD      (CX), Y9
 	VFMADD231PD  Y9, Y8, Y0
-	VMOVUPD      Y0, (AX)
-	VMOVUPD      32(AX), Y0
+	VMOVUPD      Y0, (CX)
+	VMOVUPD      32(CX), Y0
 	VFMADD231PD  Y0, Y8, Y1
-	VMOVUPD      Y1, 32(AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Y0
+	VMOVUPD      Y1, 32(CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Y0
 	VFMADD231PD  Y0, Y8, Y2
-	VMOVUPD      Y2, (AX)
-	VMOVUPD      32(AX), Y0
+	VMOVUPD      Y2, (CX)
+	VMOVUPD      32(CX), Y0
 	VFMADD231PD  Y0, Y8, Y3
-	VMOVUPD      Y3, 32(AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Y0
+	VMOVUPD      Y3, 32(CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Y0
 	VFMADD231PD  Y0, Y8, Y4
-	VMOVUPD      Y4, (AX)
-	VMOVUPD      32(AX), Y0
+	VMOVUPD      Y4, (CX)
+	VMOVUPD      32(CX), Y0
 	VFMADD231PD  Y0, Y8, Y5
-	VMOVUPD      Y5, 32(AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Y0
+	VMOVUPD      Y5, 32(CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Y0
 	VFMADD231PD  Y0, Y8, Y6
-	VMOVUPD      Y6, (AX)
-	VMOVUPD      32(AX), Y0
+	VMOVUPD      Y6, (CX)
+	VMOVUPD      32(CX), Y0
 	VFMADD231PD  Y0, Y8, Y7
-	VMOVUPD      Y7, 32(AX)
-	ADDQ         CX, AX
+	VMOVUPD      Y7, 32(CX)
+	ADDQ         DX, CX
 	JMP          stored
 
 overwrite:
-	VMOVUPD Y0, (AX)
-	VMOVUPD Y1, 32(AX)
-	ADDQ    CX, AX
-	VMOVUPD Y2, (AX)
-	VMOVUPD Y3, 32(AX)
-	ADDQ    CX, AX
-	VMOVUPD Y4, (AX)
-	VMOVUPD Y5, 32(AX)
-	ADDQ    CX, AX
-	VMOVUPD Y6, (AX)
-	VMOVUPD Y7, 32(AX)
-	ADDQ    CX, AX
+	VMOVUPD Y0, (CX)
+	VMOVUPD Y1, 32(CX)
+	ADDQ    DX, CX
+	VMOVUPD Y2, (CX)
+	VMOVUPD Y3, 32(CX)
+	ADDQ    DX, CX
+	VMOVUPD Y4, (CX)
+	VMOVUPD Y5, 32(CX)
+	ADDQ    DX, CX
+	VMOVUPD Y6, (CX)
+	VMOVUPD Y7, 32(CX)
+	ADDQ    DX, CX
 	JMP     stored
 
 partial:
-	LEAQ         constants<>+64(SB), SI
-	NEGQ         DX
-	VMOVUPD      (SI)(DX*8), Y8
-	ADDQ         BX, BX
+	LEAQ         constants<>+64(SB), DI
+	NEGQ         BX
+	VMOVUPD      (DI)(BX*8), Y8
+	ADDQ         SI, SI
 	JZ           overwritePartial
-	VBROADCASTSD beta+136(FP), Y9
-	VMOVUPD      (AX), Y10
+	VBROADCASTSD beta+144(FP), Y9
+	VMOVUPD      (CX), Y10
 	VFMADD231PD  Y10, Y9, Y0
-	VMOVUPD      Y0, (AX)
-	VMASKMOVPD   32(AX), Y8, Y0
+	VMOVUPD      Y0, (CX)
+	VMASKMOVPD   32(CX), Y8, Y0
 	VFMADD231PD  Y0, Y9, Y1
-	VMASKMOVPD   Y1, Y8, 32(AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Y0
+	VMASKMOVPD   Y1, Y8, 32(CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Y0
 	VFMADD231PD  Y0, Y9, Y2
-	VMOVUPD      Y2, (AX)
-	VMASKMOVPD   32(AX), Y8, Y0
+	VMOVUPD      Y2, (CX)
+	VMASKMOVPD   32(CX), Y8, Y0
 	VFMADD231PD  Y0, Y9, Y3
-	VMASKMOVPD   Y3, Y8, 32(AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Y0
+	VMASKMOVPD   Y3, Y8, 32(CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Y0
 	VFMADD231PD  Y0, Y9, Y4
-	VMOVUPD      Y4, (AX)
-	VMASKMOVPD   32(AX), Y8, Y0
+	VMOVUPD      Y4, (CX)
+	VMASKMOVPD   32(CX), Y8, Y0
 	VFMADD231PD  Y0, Y9, Y5
-	VMASKMOVPD   Y5, Y8, 32(AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Y0
+	VMASKMOVPD   Y5, Y8, 32(CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Y0
 	VFMADD231PD  Y0, Y9, Y6
-	VMOVUPD      Y6, (AX)
-	VMASKMOVPD   32(AX), Y8, Y0
+	VMOVUPD      Y6, (CX)
+	VMASKMOVPD   32(CX), Y8, Y0
 	VFMADD231PD  Y0, Y9, Y7
-	VMASKMOVPD   Y7, Y8, 32(AX)
-	ADDQ         CX, AX
+	VMASKMOVPD   Y7, Y8, 32(CX)
+	ADDQ         DX, CX
 	JMP          stored
 
 overwritePartial:
-	VMOVUPD    Y0, (AX)
-	VMASKMOVPD Y1, Y8, 32(AX)
-	ADDQ       CX, AX
-	VMOVUPD    Y2, (AX)
-	VMASKMOVPD Y3, Y8, 32(AX)
-	ADDQ       CX, AX
-	VMOVUPD    Y4, (AX)
-	VMASKMOVPD Y5, Y8, 32(AX)
-	ADDQ       CX, AX
-	VMOVUPD    Y6, (AX)
-	VMASKMOVPD Y7, Y8, 32(AX)
-	ADDQ       CX, AX
+	VMOVUPD    Y0, (CX)
+	VMASKMOVPD Y1, Y8, 32(CX)
+	ADDQ       DX, CX
+	VMOVUPD    Y2, (CX)
+	VMASKMOVPD Y3, Y8, 32(CX)
+	ADDQ       DX, CX
+	VMOVUPD    Y4, (CX)
+	VMASKMOVPD Y5, Y8, 32(CX)
+	ADDQ       DX, CX
+	VMOVUPD    Y6, (CX)
+	VMASKMOVPD Y7, Y8, 32(CX)
+	ADDQ       DX, CX
 
 stored:
+	ADDQ $0x04, AX
+	CMPQ AX, rows+32(FP)
+	JL   tile
 	VZEROUPPER
 	RET
 
-// func tile4x3AVX2(c []float64, cStride int, cols int, a []float64, aRow int, aStep int, b []float64, bPanel int, bStep int, depth int, alpha float64, beta float64)
+// func tile4x3AVX2(c []float64, cStride int, rows int, cols int, a []float64, aRow int, aStep int, b []float64, bPanel int, bStep int, depth int, alpha float64, beta float64)
 // Requires: AVX, FMA3, MMX+
-TEXT ·tile4x3AVX2(SB), NOSPLIT, $0-144
-	MOVQ       c_base+0(FP), AX
+TEXT ·tile4x3AVX2(SB), NOSPLIT, $0-152
+	XORQ AX, AX
+
+tile:
 	MOVQ       cStride+24(FP), CX
 	SHLQ       $0x03, CX
+	IMULQ      AX, CX
+	MOVQ       c_base+0(FP), DX
+	ADDQ       DX, CX
+	MOVQ       cStride+24(FP), DX
+	SHLQ       $0x03, DX
 	VXORPD     Y0, Y0, Y0
-	PREFETCHT0 (AX)
+	PREFETCHT0 (CX)
 	VXORPD     Y1, Y1, Y1
 	VXORPD     Y2, Y2, Y2
-	PREFETCHT0 64(AX)
-	ADDQ       CX, AX
+	PREFETCHT0 64(CX)
+	ADDQ       DX, CX
 	VXORPD     Y3, Y3, Y3
-	PREFETCHT0 (AX)
+	PREFETCHT0 (CX)
 	VXORPD     Y4, Y4, Y4
 	VXORPD     Y5, Y5, Y5
-	PREFETCHT0 64(AX)
-	ADDQ       CX, AX
+	PREFETCHT0 64(CX)
+	ADDQ       DX, CX
 	VXORPD     Y6, Y6, Y6
-	PREFETCHT0 (AX)
+	PREFETCHT0 (CX)
 	VXORPD     Y7, Y7, Y7
 	VXORPD     Y8, Y8, Y8
-	PREFETCHT0 64(AX)
-	ADDQ       CX, AX
+	PREFETCHT0 64(CX)
+	ADDQ       DX, CX
 	VXORPD     Y9, Y9, Y9
-	PREFETCHT0 (AX)
+	PREFETCHT0 (CX)
 	VXORPD     Y10, Y10, Y10
 	VXORPD     Y11, Y11, Y11
-	PREFETCHT0 64(AX)
-	ADDQ       CX, AX
-	MOVQ       a_base+40(FP), AX
-	MOVQ       aRow+64(FP), CX
+	PREFETCHT0 64(CX)
+	ADDQ       DX, CX
+	MOVQ       aRow+72(FP), CX
 	SHLQ       $0x03, CX
-	LEAQ       (CX)(CX*2), DX
-	MOVQ       aStep+72(FP), BX
-	SHLQ       $0x03, BX
-	MOVQ       b_base+80(FP), SI
-	MOVQ       bPanel+104(FP), DI
-	SHLQ       $0x03, DI
-	MOVQ       bStep+112(FP), R8
+	IMULQ      AX, CX
+	MOVQ       a_base+48(FP), DX
+	ADDQ       DX, CX
+	MOVQ       aRow+72(FP), DX
+	SHLQ       $0x03, DX
+	LEAQ       (DX)(DX*2), BX
+	MOVQ       aStep+80(FP), SI
+	SHLQ       $0x03, SI
+	MOVQ       b_base+88(FP), DI
+	MOVQ       bPanel+112(FP), R8
 	SHLQ       $0x03, R8
-	MOVQ       depth+120(FP), R9
-	CMPQ       R9, $0x02
+	MOVQ       bStep+120(FP), R9
+	SHLQ       $0x03, R9
+	MOVQ       depth+128(FP), R10
+	CMPQ       R10, $0x02
 	JL         twoStepsDone
 
 twoSteps:
-	VMOVUPD      (SI), Y12
-	VMOVUPD      (SI)(DI*1), Y13
-	VMOVUPD      (SI)(DI*2), Y14
-	VBROADCASTSD (AX), Y15
+	VMOVUPD      (DI), Y12
+	VMOVUPD      (DI)(R8*1), Y13
+	VMOVUPD      (DI)(R8*2), Y14
+	VBROADCASTSD (CX), Y15
 	VFMADD231PD  Y12, Y15, Y0
 	VFMADD231PD  Y13, Y15, Y1
 	VFMADD231PD  Y14, Y15, Y2
-	VBROADCASTSD (AX)(CX*1), Y15
+	VBROADCASTSD (CX)(DX*1), Y15
 	VFMADD231PD  Y12, Y15, Y3
 	VFMADD231PD  Y13, Y15, Y4
 	VFMADD231PD  Y14, Y15, Y5
-	VBROADCASTSD (AX)(CX*2), Y15
+	VBROADCASTSD (CX)(DX*2), Y15
 	VFMADD231PD  Y12, Y15, Y6
 	VFMADD231PD  Y13, Y15, Y7
 	VFMADD231PD  Y14, Y15, Y8
-	VBROADCASTSD (AX)(DX*1), Y15
+	VBROADCASTSD (CX)(BX*1), Y15
 	VFMADD231PD  Y12, Y15, Y9
 	VFMADD231PD  Y13, Y15, Y10
 	VFMADD231PD  Y14, Y15, Y11
-	ADDQ         BX, AX
-	ADDQ         R8, SI
-	VMOVUPD      (SI), Y12
-	VMOVUPD      (SI)(DI*1), Y13
-	VMOVUPD      (SI)(DI*2), Y14
-	VBROADCASTSD (AX), Y15
+	ADDQ         SI, CX
+	ADDQ         R9, DI
+	VMOVUPD      (DI), Y12
+	VMOVUPD      (DI)(R8*1), Y13
+	VMOVUPD      (DI)(R8*2), Y14
+	VBROADCASTSD (CX), Y15
 	VFMADD231PD  Y12, Y15, Y0
 	VFMADD231PD  Y13, Y15, Y1
 	VFMADD231PD  Y14, Y15, Y2
-	VBROADCASTSD (AX)(CX*1), Y15
+	VBROADCASTSD (CX)(DX*1), Y15
 	VFMADD231PD  Y12, Y15, Y3
 	VFMADD231PD  Y13, Y15, Y4
 	VFMADD231PD  Y14, Y15, Y5
-	VBROADCASTSD (AX)(CX*2), Y15
+	VBROADCASTSD (CX)(DX*2), Y15
 	VFMADD231PD  Y12, Y15, Y6
 	VFMADD231PD  Y13, Y15, Y7
 	VFMADD231PD  Y14, Y15, Y8
-	VBROADCASTSD (AX)(DX*1), Y15
+	VBROADCASTSD (CX)(BX*1), Y15
 	VFMADD231PD  Y12, Y15, Y9
 	VFMADD231PD  Y13, Y15, Y10
 	VFMADD231PD  Y14, Y15, Y11
-	ADDQ         BX, AX
-	ADDQ         R8, SI
-	SUBQ         $0x02, R9
-	CMPQ         R9, $0x02
+	ADDQ         SI, CX
+	ADDQ         R9, DI
+	SUBQ         $0x02, R10
+	CMPQ         R10, $0x02
 	JGE          twoSteps
 
 twoStepsDone:
-	CMPQ R9, $0x01
+	CMPQ R10, $0x01
 	JL   lastStepDone
 
 lastStep:
-	VMOVUPD      (SI), Y12
-	VMOVUPD      (SI)(DI*1), Y13
-	VMOVUPD      (SI)(DI*2), Y14
-	VBROADCASTSD (AX), Y15
+	VMOVUPD      (DI), Y12
+	VMOVUPD      (DI)(R8*1), Y13
+	VMOVUPD      (DI)(R8*2), Y14
+	VBROADCASTSD (CX), Y15
 	VFMADD231PD  Y12, Y15, Y0
 	VFMADD231PD  Y13, Y15, Y1
 	VFMADD231PD  Y14, Y15, Y2
-	VBROADCASTSD (AX)(CX*1), Y15
+	VBROADCASTSD (CX)(DX*1), Y15
 	VFMADD231PD  Y12, Y15, Y3
 	VFMADD231PD  Y13, Y15, Y4
 	VFMADD231PD  Y14, Y15, Y5
-	VBROADCASTSD (AX)(CX*2), Y15
+	VBROADCASTSD (CX)(DX*2), Y15
 	VFMADD231PD  Y12, Y15, Y6
 	VFMADD231PD  Y13, Y15, Y7
 	VFMADD231PD  Y14, Y15, Y8
-	VBROADCASTSD (AX)(DX*1), Y15
+	VBROADCASTSD (CX)(BX*1), Y15
 	VFMADD231PD  Y12, Y15, Y9
 	VFMADD231PD  Y13, Y15, Y10
 	VFMADD231PD  Y14, Y15, Y11
-	ADDQ         BX, AX
-	ADDQ         R8, SI
-	SUBQ         $0x01, R9
-	CMPQ         R9, $0x01
+	ADDQ         SI, CX
+	ADDQ         R9, DI
+	SUBQ         $0x01, R10
+	CMPQ         R10, $0x01
 	JGE          lastStep
 
 lastStepDone:
-	VBROADCASTSD alpha+128(FP), Y12
+	MOVQ         $0x3ff0000000000000, CX
+	CMPQ         CX, alpha+136(FP)
+	JE           scaled
+	VBROADCASTSD alpha+136(FP), Y12
 	VMULPD       Y12, Y0, Y0
 	VMULPD       Y12, Y1, Y1
 	VMULPD       Y12, Y2, Y2
@@ -1872,146 +2139,155 @@ lastStepDone:
 	VMULPD       Y12, Y9, Y9
 	VMULPD       Y12, Y10, Y10
 	VMULPD       Y12, Y11, Y11
-	MOVQ         c_base+0(FP), AX
+
+scaled:
 	MOVQ         cStride+24(FP), CX
 	SHLQ         $0x03, CX
-	MOVQ         cols+32(FP), DX
-	MOVQ         beta+136(FP), BX
-	SUBQ         $0x08, DX
-	CMPQ         DX, $0x04
+	IMULQ        AX, CX
+	MOVQ         c_base+0(FP), DX
+	ADDQ         DX, CX
+	MOVQ         cStride+24(FP), DX
+	SHLQ         $0x03, DX
+	MOVQ         cols+40(FP), BX
+	MOVQ         beta+144(FP), SI
+	SUBQ         $0x08, BX
+	CMPQ         BX, $0x04
 	JL           partial
-	ADDQ         BX, BX
+	ADDQ         SI, SI
 	JZ           overwrite
-	VBROADCASTSD beta+136(FP), Y12
-	VMOVUPD      (AX), Y13
+	VBROADCASTSD beta+144(FP), Y12
+	VMOVUPD      (CX), Y13
 	VFMADD231PD  Y13, Y12, Y0
-	VMOVUPD      Y0, (AX)
-	VMOVUPD      32(AX), Y0
+	VMOVUPD      Y0, (CX)
+	VMOVUPD      32(CX), Y0
 	VFMADD231PD  Y0, Y12, Y1
-	VMOVUPD      Y1, 32(AX)
-	VMOVUPD      64(AX), Y0
+	VMOVUPD      Y1, 32(CX)
+	VMOVUPD      64(CX), Y0
 	VFMADD231PD  Y0, Y12, Y2
-	VMOVUPD      Y2, 64(AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Y0
+	VMOVUPD      Y2, 64(CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Y0
 	VFMADD231PD  Y0, Y12, Y3
-	VMOVUPD      Y3, (AX)
-	VMOVUPD      32(AX), Y0
+	VMOVUPD      Y3, (CX)
+	VMOVUPD      32(CX), Y0
 	VFMADD231PD  Y0, Y12, Y4
-	VMOVUPD      Y4, 32(AX)
-	VMOVUPD      64(AX), Y0
+	VMOVUPD      Y4, 32(CX)
+	VMOVUPD      64(CX), Y0
 	VFMADD231PD  Y0, Y12, Y5
-	VMOVUPD      Y5, 64(AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Y0
+	VMOVUPD      Y5, 64(CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Y0
 	VFMADD231PD  Y0, Y12, Y6
-	VMOVUPD      Y6, (AX)
-	VMOVUPD      32(AX), Y0
+	VMOVUPD      Y6, (CX)
+	VMOVUPD      32(CX), Y0
 	VFMADD231PD  Y0, Y12, Y7
-	VMOVUPD      Y7, 32(AX)
-	VMOVUPD      64(AX), Y0
+	VMOVUPD      Y7, 32(CX)
+	VMOVUPD      64(CX), Y0
 	VFMADD231PD  Y0, Y12, Y8
-	VMOVUPD      Y8, 64(AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Y0
+	VMOVUPD      Y8, 64(CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Y0
 	VFMADD231PD  Y0, Y12, Y9
-	VMOVUPD      Y9, (AX)
-	VMOVUPD      32(AX), Y0
+	VMOVUPD      Y9, (CX)
+	VMOVUPD      32(CX), Y0
 	VFMADD231PD  Y0, Y12, Y10
-	VMOVUPD      Y10, 32(AX)
-	VMOVUPD      64(AX), Y0
+	VMOVUPD      Y10, 32(CX)
+	VMOVUPD      64(CX), Y0
 	VFMADD231PD  Y0, Y12, Y11
-	VMOVUPD      Y11, 64(AX)
-	ADDQ         CX, AX
+	VMOVUPD      Y11, 64(CX)
+	ADDQ         DX, CX
 	JMP          stored
 
 overwrite:
-	VMOVUPD Y0, (AX)
-	VMOVUPD Y1, 32(AX)
-	VMOVUPD Y2, 64(AX)
-	ADDQ    CX, AX
-	VMOVUPD Y3, (AX)
-	VMOVUPD Y4, 32(AX)
-	VMOVUPD Y5, 64(AX)
-	ADDQ    CX, AX
-	VMOVUPD Y6, (AX)
-	VMOVUPD Y7, 32(AX)
-	VMOVUPD Y8, 64(AX)
-	ADDQ    CX, AX
-	VMOVUPD Y9, (AX)
-	VMOVUPD Y10, 32(AX)
-	VMOVUPD Y11, 64(AX)
-	ADDQ    CX, AX
+	VMOVUPD Y0, (CX)
+	VMOVUPD Y1, 32(CX)
+	VMOVUPD Y2, 64(CX)
+	ADDQ    DX, CX
+	VMOVUPD Y3, (CX)
+	VMOVUPD Y4, 32(CX)
+	VMOVUPD Y5, 64(CX)
+	ADDQ    DX, CX
+	VMOVUPD Y6, (CX)
+	VMOVUPD Y7, 32(CX)
+	VMOVUPD Y8, 64(CX)
+	ADDQ    DX, CX
+	VMOVUPD Y9, (CX)
+	VMOVUPD Y10, 32(CX)
+	VMOVUPD Y11, 64(CX)
+	ADDQ    DX, CX
 	JMP     stored
 
 partial:
-	LEAQ         constants<>+64(SB), SI
-	NEGQ         DX
-	VMOVUPD      (SI)(DX*8), Y12
-	ADDQ         BX, BX
+	LEAQ         constants<>+64(SB), DI
+	NEGQ         BX
+	VMOVUPD      (DI)(BX*8), Y12
+	ADDQ         SI, SI
 	JZ           overwritePartial
-	VBROADCASTSD beta+136(FP), Y13
-	VMOVUPD      (AX), Y14
+	VBROADCASTSD beta+144(FP), Y13
+	VMOVUPD      (CX), Y14
 	VFMADD231PD  Y14, Y13, Y0
-	VMOVUPD      Y0, (AX)
-	VMOVUPD      32(AX), Y0
+	VMOVUPD      Y0, (CX)
+	VMOVUPD      32(CX), Y0
 	VFMADD231PD  Y0, Y13, Y1
-	VMOVUPD      Y1, 32(AX)
-	VMASKMOVPD   64(AX), Y12, Y0
+	VMOVUPD      Y1, 32(CX)
+	VMASKMOVPD   64(CX), Y12, Y0
 	VFMADD231PD  Y0, Y13, Y2
-	VMASKMOVPD   Y2, Y12, 64(AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Y0
+	VMASKMOVPD   Y2, Y12, 64(CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Y0
 	VFMADD231PD  Y0, Y13, Y3
-	VMOVUPD      Y3, (AX)
-	VMOVUPD      32(AX), Y0
+	VMOVUPD      Y3, (CX)
+	VMOVUPD      32(CX), Y0
 	VFMADD231PD  Y0, Y13, Y4
-	VMOVUPD      Y4, 32(AX)
-	VMASKMOVPD   64(AX), Y12, Y0
+	VMOVUPD      Y4, 32(CX)
+	VMASKMOVPD   64(CX), Y12, Y0
 	VFMADD231PD  Y0, Y13, Y5
-	VMASKMOVPD   Y5, Y12, 64(AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Y0
+	VMASKMOVPD   Y5, Y12, 64(CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Y0
 	VFMADD231PD  Y0, Y13, Y6
-	VMOVUPD      Y6, (AX)
-	VMOVUPD      32(AX), Y0
+	VMOVUPD      Y6, (CX)
+	VMOVUPD      32(CX), Y0
 	VFMADD231PD  Y0, Y13, Y7
-	VMOVUPD      Y7, 32(AX)
-	VMASKMOVPD   64(AX), Y12, Y0
+	VMOVUPD      Y7, 32(CX)
+	VMASKMOVPD   64(CX), Y12, Y0
 	VFMADD231PD  Y0, Y13, Y8
-	VMASKMOVPD   Y8, Y12, 64(AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Y0
+	VMASKMOVPD   Y8, Y12, 64(CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Y0
 	VFMADD231PD  Y0, Y13, Y9
-	VMOVUPD      Y9, (AX)
-	VMOVUPD      32(AX), Y0
+	VMOVUPD      Y9, (CX)
+	VMOVUPD      32(CX), Y0
 	VFMADD231PD  Y0, Y13, Y10
-	VMOVUPD      Y10, 32(AX)
-	VMASKMOVPD   64(AX), Y12, Y0
+	VMOVUPD      Y10, 32(CX)
+	VMASKMOVPD   64(CX), Y12, Y0
 	VFMADD231PD  Y0, Y13, Y11
-	VMASKMOVPD   Y11, Y12, 64(AX)
-	ADDQ         CX, AX
+	VMASKMOVPD   Y11, Y12, 64(CX)
+	ADDQ         DX, CX
 	JMP          stored
 
 overwritePartial:
-	VMOVUPD    Y0, (AX)
-	VMOVUPD    Y1, 32(AX)
-	VMASKMOVPD Y2, Y12, 64(AX)
-	ADDQ       CX, AX
-	VMOVUPD    Y3, (AX)
-	VMOVUPD    Y4, 32(AX)
-	VMASKMOVPD Y5, Y12, 64(AX)
-	ADDQ       CX, AX
-	VMOVUPD    Y6, (AX)
-	VMOVUPD    Y7, 32(AX)
-	VMASKMOVPD Y8, Y12, 64(AX)
-	ADDQ       CX, AX
-	VMOVUPD    Y9, (AX)
-	VMOVUPD    Y10, 32(AX)
-	VMASKMOVPD Y11, Y12, 64(AX)
-	ADDQ       CX, AX
+	VMOVUPD    Y0, (CX)
+	VMOVUPD    Y1, 32(CX)
+	VMASKMOVPD Y2, Y12, 64(CX)
+	ADDQ       DX, CX
+	VMOVUPD    Y3, (CX)
+	VMOVUPD    Y4, 32(CX)
+	VMASKMOVPD Y5, Y12, 64(CX)
+	ADDQ       DX, CX
+	VMOVUPD    Y6, (CX)
+	VMOVUPD    Y7, 32(CX)
+	VMASKMOVPD Y8, Y12, 64(CX)
+	ADDQ       DX, CX
+	VMOVUPD    Y9, (CX)
+	VMOVUPD    Y10, 32(CX)
+	VMASKMOVPD Y11, Y12, 64(CX)
+	ADDQ       DX, CX
 
 stored:
+	ADDQ $0x04, AX
+	CMPQ AX, rows+32(FP)
+	JL   tile
 	VZEROUPPER
 	RET
 
@@ -6612,525 +6888,178 @@ restEnd:
 	VZEROUPPER
 	RET
 
-// func tile1x1AVX512(c []float64, cStride int, cols int, a []float64, aRow int, aStep int, b []float64, bPanel int, bStep int, depth int, alpha float64, beta float64)
+// func tile1x1AVX512(c []float64, cStride int, rows int, cols int, a []float64, aRow int, aStep int, b []float64, bPanel int, bStep int, depth int, alpha float64, beta float64)
 // Requires: AVX, AVX512DQ, AVX512F, MMX+
-TEXT ·tile1x1AVX512(SB), NOSPLIT, $0-144
-	MOVQ       c_base+0(FP), AX
+TEXT ·tile1x1AVX512(SB), NOSPLIT, $0-152
+	XORQ AX, AX
+
+tile:
 	MOVQ       cStride+24(FP), CX
 	SHLQ       $0x03, CX
+	IMULQ      AX, CX
+	MOVQ       c_base+0(FP), DX
+	ADDQ       DX, CX
+	MOVQ       cStride+24(FP), DX
+	SHLQ       $0x03, DX
 	VXORPD     Z0, Z0, Z0
-	PREFETCHT0 (AX)
-	ADDQ       CX, AX
-	MOVQ       a_base+40(FP), AX
-	MOVQ       aRow+64(FP), CX
+	PREFETCHT0 (CX)
+	ADDQ       DX, CX
+	MOVQ       aRow+72(FP), CX
 	SHLQ       $0x03, CX
-	MOVQ       aStep+72(FP), CX
-	SHLQ       $0x03, CX
-	MOVQ       b_base+80(FP), DX
-	MOVQ       bPanel+104(FP), BX
-	SHLQ       $0x03, BX
-	MOVQ       bStep+112(FP), BX
-	SHLQ       $0x03, BX
-	MOVQ       depth+120(FP), SI
-	CMPQ       SI, $0x02
+	IMULQ      AX, CX
+	MOVQ       a_base+48(FP), DX
+	ADDQ       DX, CX
+	MOVQ       aRow+72(FP), DX
+	SHLQ       $0x03, DX
+	MOVQ       aStep+80(FP), DX
+	SHLQ       $0x03, DX
+	MOVQ       b_base+88(FP), BX
+	MOVQ       bPanel+112(FP), SI
+	SHLQ       $0x03, SI
+	MOVQ       bStep+120(FP), SI
+	SHLQ       $0x03, SI
+	MOVQ       depth+128(FP), DI
+	CMPQ       DI, $0x02
 	JL         twoStepsDone
 
 twoSteps:
-	VMOVUPD      (DX), Z1
-	VBROADCASTSD (AX), Z2
+	VMOVUPD      (BX), Z1
+	VBROADCASTSD (CX), Z2
 	VFMADD231PD  Z1, Z2, Z0
-	ADDQ         CX, AX
-	ADDQ         BX, DX
-	VMOVUPD      (DX), Z1
-	VBROADCASTSD (AX), Z2
+	ADDQ         DX, CX
+	ADDQ         SI, BX
+	VMOVUPD      (BX), Z1
+	VBROADCASTSD (CX), Z2
 	VFMADD231PD  Z1, Z2, Z0
-	ADDQ         CX, AX
-	ADDQ         BX, DX
-	SUBQ         $0x02, SI
-	CMPQ         SI, $0x02
+	ADDQ         DX, CX
+	ADDQ         SI, BX
+	SUBQ         $0x02, DI
+	CMPQ         DI, $0x02
 	JGE          twoSteps
 
 twoStepsDone:
-	CMPQ SI, $0x01
+	CMPQ DI, $0x01
 	JL   lastStepDone
 
 lastStep:
-	VMOVUPD      (DX), Z1
-	VBROADCASTSD (AX), Z2
+	VMOVUPD      (BX), Z1
+	VBROADCASTSD (CX), Z2
 	VFMADD231PD  Z1, Z2, Z0
-	ADDQ         CX, AX
-	ADDQ         BX, DX
-	SUBQ         $0x01, SI
-	CMPQ         SI, $0x01
+	ADDQ         DX, CX
+	ADDQ         SI, BX
+	SUBQ         $0x01, DI
+	CMPQ         DI, $0x01
 	JGE          lastStep
 
 lastStepDone:
-	VBROADCASTSD alpha+128(FP), Z1
+	MOVQ         $0x3ff0000000000000, CX
+	CMPQ         CX, alpha+136(FP)
+	JE           scaled
+	VBROADCASTSD alpha+136(FP), Z1
 	VMULPD       Z1, Z0, Z0
-	MOVQ         c_base+0(FP), AX
+
+scaled:
 	MOVQ         cStride+24(FP), CX
 	SHLQ         $0x03, CX
-	MOVQ         cols+32(FP), DX
-	MOVQ         beta+136(FP), BX
-	SUBQ         $0x00, DX
-	CMPQ         DX, $0x08
+	IMULQ        AX, CX
+	MOVQ         c_base+0(FP), DX
+	ADDQ         DX, CX
+	MOVQ         cStride+24(FP), DX
+	SHLQ         $0x03, DX
+	MOVQ         cols+40(FP), BX
+	MOVQ         beta+144(FP), SI
+	SUBQ         $0x00, BX
+	CMPQ         BX, $0x08
 	JL           partial
-	ADDQ         BX, BX
+	ADDQ         SI, SI
 	JZ           overwrite
-	VBROADCASTSD beta+136(FP), Z1
-	VMOVUPD      (AX), Z2
+	VBROADCASTSD beta+144(FP), Z1
+	VMOVUPD      (CX), Z2
 	VFMADD231PD  Z2, Z1, Z0
-	VMOVUPD      Z0, (AX)
-	ADDQ         CX, AX
+	VMOVUPD      Z0, (CX)
+	ADDQ         DX, CX
 	JMP          stored
 
 overwrite:
-	VMOVUPD Z0, (AX)
-	ADDQ    CX, AX
+	VMOVUPD Z0, (CX)
+	ADDQ    DX, CX
 	JMP     stored
 
 partial:
-	LEAQ         constants<>+64(SB), SI
-	NEGQ         DX
-	VMOVUPD      (SI)(DX*8), Z1
+	LEAQ         constants<>+64(SB), DI
+	NEGQ         BX
+	VMOVUPD      (DI)(BX*8), Z1
 	VPMOVQ2M     Z1, K1
-	ADDQ         BX, BX
+	ADDQ         SI, SI
 	JZ           overwritePartial
-	VBROADCASTSD beta+136(FP), Z1
-	VMOVUPD.Z    (AX), K1, Z2
+	VBROADCASTSD beta+144(FP), Z1
+	VMOVUPD.Z    (CX), K1, Z2
 	VFMADD231PD  Z2, Z1, Z0
-	VMOVUPD      Z0, K1, (AX)
-	ADDQ         CX, AX
+	VMOVUPD      Z0, K1, (CX)
+	ADDQ         DX, CX
 	JMP          stored
 
 overwritePartial:
-	VMOVUPD Z0, K1, (AX)
-	ADDQ    CX, AX
+	VMOVUPD Z0, K1, (CX)
+	ADDQ    DX, CX
 
 stored:
+	ADDQ $0x01, AX
+	CMPQ AX, rows+32(FP)
+	JL   tile
 	VZEROUPPER
 	RET
 
-// func tile1x2AVX512(c []float64, cStride int, cols int, a []float64, aRow int, aStep int, b []float64, bPanel int, bStep int, depth int, alpha float64, beta float64)
+// func tile1x2AVX512(c []float64, cStride int, rows int, cols int, a []float64, aRow int, aStep int, b []float64, bPanel int, bStep int, depth int, alpha float64, beta float64)
 // Requires: AVX, AVX512DQ, AVX512F, MMX+
-TEXT ·tile1x2AVX512(SB), NOSPLIT, $0-144
-	MOVQ       c_base+0(FP), AX
+TEXT ·tile1x2AVX512(SB), NOSPLIT, $0-152
+	XORQ AX, AX
+
+tile:
 	MOVQ       cStride+24(FP), CX
 	SHLQ       $0x03, CX
-	VXORPD     Z0, Z0, Z0
-	PREFETCHT0 (AX)
-	VXORPD     Z1, Z1, Z1
-	PREFETCHT0 64(AX)
-	ADDQ       CX, AX
-	MOVQ       a_base+40(FP), AX
-	MOVQ       aRow+64(FP), CX
-	SHLQ       $0x03, CX
-	MOVQ       aStep+72(FP), CX
-	SHLQ       $0x03, CX
-	MOVQ       b_base+80(FP), DX
-	MOVQ       bPanel+104(FP), BX
-	SHLQ       $0x03, BX
-	MOVQ       bStep+112(FP), SI
-	SHLQ       $0x03, SI
-	MOVQ       depth+120(FP), DI
-	CMPQ       DI, $0x02
-	JL         twoStepsDone
-
-twoSteps:
-	VMOVUPD      (DX), Z2
-	VMOVUPD      (DX)(BX*1), Z3
-	VBROADCASTSD (AX), Z4
-	VFMADD231PD  Z2, Z4, Z0
-	VFMADD231PD  Z3, Z4, Z1
-	ADDQ         CX, AX
-	ADDQ         SI, DX
-	VMOVUPD      (DX), Z2
-	VMOVUPD      (DX)(BX*1), Z3
-	VBROADCASTSD (AX), Z4
-	VFMADD231PD  Z2, Z4, Z0
-	VFMADD231PD  Z3, Z4, Z1
-	ADDQ         CX, AX
-	ADDQ         SI, DX
-	SUBQ         $0x02, DI
-	CMPQ         DI, $0x02
-	JGE          twoSteps
-
-twoStepsDone:
-	CMPQ DI, $0x01
-	JL   lastStepDone
-
-lastStep:
-	VMOVUPD      (DX), Z2
-	VMOVUPD      (DX)(BX*1), Z3
-	VBROADCASTSD (AX), Z4
-	VFMADD231PD  Z2, Z4, Z0
-	VFMADD231PD  Z3, Z4, Z1
-	ADDQ         CX, AX
-	ADDQ         SI, DX
-	SUBQ         $0x01, DI
-	CMPQ         DI, $0x01
-	JGE          lastStep
-
-lastStepDone:
-	VBROADCASTSD alpha+128(FP), Z2
-	VMULPD       Z2, Z0, Z0
-	VMULPD       Z2, Z1, Z1
-	MOVQ         c_base+0(FP), AX
-	MOVQ         cStride+24(FP), CX
-	SHLQ         $0x03, CX
-	MOVQ         cols+32(FP), DX
-	MOVQ         beta+136(FP), BX
-	SUBQ         $0x08, DX
-	CMPQ         DX, $0x08
-	JL           partial
-	ADDQ         BX, BX
-	JZ           overwrite
-	VBROADCASTSD beta+136(FP), Z2
-	VMOVUPD      (AX), Z3
-	VFMADD231PD  Z3, Z2, Z0
-	VMOVUPD      Z0, (AX)
-	VMOVUPD      64(AX), Z0
-	VFMADD231PD  Z0, Z2, Z1
-	VMOVUPD      Z1, 64(AX)
-	ADDQ         CX, AX
-	JMP          stored
-
-overwrite:
-	VMOVUPD Z0, (AX)
-	VMOVUPD Z1, 64(AX)
-	ADDQ    CX, AX
-	JMP     stored
-
-partial:
-	LEAQ         constants<>+64(SB), SI
-	NEGQ         DX
-	VMOVUPD      (SI)(DX*8), Z2
-	VPMOVQ2M     Z2, K1
-	ADDQ         BX, BX
-	JZ           overwritePartial
-	VBROADCASTSD beta+136(FP), Z2
-	VMOVUPD      (AX), Z3
-	VFMADD231PD  Z3, Z2, Z0
-	VMOVUPD      Z0, (AX)
-	VMOVUPD.Z    64(AX), K1, Z0
-	VFMADD231PD  Z0, Z2, Z1
-	VMOVUPD      Z1, K1, 64(AX)
-	ADDQ         CX, AX
-	JMP          stored
-
-overwritePartial:
-	VMOVUPD Z0, (AX)
-	VMOVUPD Z1, K1, 64(AX)
-	ADDQ    CX, AX
-
-stored:
-	VZEROUPPER
-	RET
-
-// func tile1x3AVX512(c []float64, cStride int, cols int, a []float64, aRow int, aStep int, b []float64, bPanel int, bStep int, depth int, alpha float64, beta float64)
-// Requires: AVX, AVX512DQ, AVX512F, MMX+
-TEXT ·tile1x3AVX512(SB), NOSPLIT, $0-144
-	MOVQ       c_base+0(FP), AX
-	MOVQ       cStride+24(FP), CX
-	SHLQ       $0x03, CX
-	VXORPD     Z0, Z0, Z0
-	PREFETCHT0 (AX)
-	VXORPD     Z1, Z1, Z1
-	PREFETCHT0 64(AX)
-	VXORPD     Z2, Z2, Z2
-	PREFETCHT0 128(AX)
-	ADDQ       CX, AX
-	MOVQ       a_base+40(FP), AX
-	MOVQ       aRow+64(FP), CX
-	SHLQ       $0x03, CX
-	MOVQ       aStep+72(FP), CX
-	SHLQ       $0x03, CX
-	MOVQ       b_base+80(FP), DX
-	MOVQ       bPanel+104(FP), BX
-	SHLQ       $0x03, BX
-	MOVQ       bStep+112(FP), SI
-	SHLQ       $0x03, SI
-	MOVQ       depth+120(FP), DI
-	CMPQ       DI, $0x02
-	JL         twoStepsDone
-
-twoSteps:
-	VMOVUPD      (DX), Z3
-	VMOVUPD      (DX)(BX*1), Z4
-	VMOVUPD      (DX)(BX*2), Z5
-	VBROADCASTSD (AX), Z6
-	VFMADD231PD  Z3, Z6, Z0
-	VFMADD231PD  Z4, Z6, Z1
-	VFMADD231PD  Z5, Z6, Z2
-	ADDQ         CX, AX
-	ADDQ         SI, DX
-	VMOVUPD      (DX), Z3
-	VMOVUPD      (DX)(BX*1), Z4
-	VMOVUPD      (DX)(BX*2), Z5
-	VBROADCASTSD (AX), Z6
-	VFMADD231PD  Z3, Z6, Z0
-	VFMADD231PD  Z4, Z6, Z1
-	VFMADD231PD  Z5, Z6, Z2
-	ADDQ         CX, AX
-	ADDQ         SI, DX
-	SUBQ         $0x02, DI
-	CMPQ         DI, $0x02
-	JGE          twoSteps
-
-twoStepsDone:
-	CMPQ DI, $0x01
-	JL   lastStepDone
-
-lastStep:
-	VMOVUPD      (DX), Z3
-	VMOVUPD      (DX)(BX*1), Z4
-	VMOVUPD      (DX)(BX*2), Z5
-	VBROADCASTSD (AX), Z6
-	VFMADD231PD  Z3, Z6, Z0
-	VFMADD231PD  Z4, Z6, Z1
-	VFMADD231PD  Z5, Z6, Z2
-	ADDQ         CX, AX
-	ADDQ         SI, DX
-	SUBQ         $0x01, DI
-	CMPQ         DI, $0x01
-	JGE          lastStep
-
-lastStepDone:
-	VBROADCASTSD alpha+128(FP), Z3
-	VMULPD       Z3, Z0, Z0
-	VMULPD       Z3, Z1, Z1
-	VMULPD       Z3, Z2, Z2
-	MOVQ         c_base+0(FP), AX
-	MOVQ         cStride+24(FP), CX
-	SHLQ         $0x03, CX
-	MOVQ         cols+32(FP), DX
-	MOVQ         beta+136(FP), BX
-	SUBQ         $0x10, DX
-	CMPQ         DX, $0x08
-	JL           partial
-	ADDQ         BX, BX
-	JZ           overwrite
-	VBROADCASTSD beta+136(FP), Z3
-	VMOVUPD      (AX), Z4
-	VFMADD231PD  Z4, Z3, Z0
-	VMOVUPD      Z0, (AX)
-	VMOVUPD      64(AX), Z0
-	VFMADD231PD  Z0, Z3, Z1
-	VMOVUPD      Z1, 64(AX)
-	VMOVUPD      128(AX), Z0
-	VFMADD231PD  Z0, Z3, Z2
-	VMOVUPD      Z2, 128(AX)
-	ADDQ         CX, AX
-	JMP          stored
-
-overwrite:
-	VMOVUPD Z0, (AX)
-	VMOVUPD Z1, 64(AX)
-	VMOVUPD Z2, 128(AX)
-	ADDQ    CX, AX
-	JMP     stored
-
-partial:
-	LEAQ         constants<>+64(SB), SI
-	NEGQ         DX
-	VMOVUPD      (SI)(DX*8), Z3
-	VPMOVQ2M     Z3, K1
-	ADDQ         BX, BX
-	JZ           overwritePartial
-	VBROADCASTSD beta+136(FP), Z3
-	VMOVUPD      (AX), Z4
-	VFMADD231PD  Z4, Z3, Z0
-	VMOVUPD      Z0, (AX)
-	VMOVUPD      64(AX), Z0
-	VFMADD231PD  Z0, Z3, Z1
-	VMOVUPD      Z1, 64(AX)
-	VMOVUPD.Z    128(AX), K1, Z0
-	VFMADD231PD  Z0, Z3, Z2
-	VMOVUPD      Z2, K1, 128(AX)
-	ADDQ         CX, AX
-	JMP          stored
-
-overwritePartial:
-	VMOVUPD Z0, (AX)
-	VMOVUPD Z1, 64(AX)
-	VMOVUPD Z2, K1, 128(AX)
-	ADDQ    CX, AX
-
-stored:
-	VZEROUPPER
-	RET
-
-// func tile2x1AVX512(c []float64, cStride int, cols int, a []float64, aRow int, aStep int, b []float64, bPanel int, bStep int, depth int, alpha float64, beta float64)
-// Requires: AVX, AVX512DQ, AVX512F, MMX+
-TEXT ·tile2x1AVX512(SB), NOSPLIT, $0-144
-	MOVQ       c_base+0(FP), AX
-	MOVQ       cStride+24(FP), CX
-	SHLQ       $0x03, CX
-	VXORPD     Z0, Z0, Z0
-	PREFETCHT0 (AX)
-	ADDQ       CX, AX
-	VXORPD     Z1, Z1, Z1
-	PREFETCHT0 (AX)
-	ADDQ       CX, AX
-	MOVQ       a_base+40(FP), AX
-	MOVQ       aRow+64(FP), CX
-	SHLQ       $0x03, CX
-	MOVQ       aStep+72(FP), DX
+	IMULQ      AX, CX
+	MOVQ       c_base+0(FP), DX
+	ADDQ       DX, CX
+	MOVQ       cStride+24(FP), DX
 	SHLQ       $0x03, DX
-	MOVQ       b_base+80(FP), BX
-	MOVQ       bPanel+104(FP), SI
-	SHLQ       $0x03, SI
-	MOVQ       bStep+112(FP), SI
-	SHLQ       $0x03, SI
-	MOVQ       depth+120(FP), DI
-	CMPQ       DI, $0x02
-	JL         twoStepsDone
-
-twoSteps:
-	VMOVUPD      (BX), Z2
-	VBROADCASTSD (AX), Z3
-	VFMADD231PD  Z2, Z3, Z0
-	VBROADCASTSD (AX)(CX*1), Z3
-	VFMADD231PD  Z2, Z3, Z1
-	ADDQ         DX, AX
-	ADDQ         SI, BX
-	VMOVUPD      (BX), Z2
-	VBROADCASTSD (AX), Z3
-	VFMADD231PD  Z2, Z3, Z0
-	VBROADCASTSD (AX)(CX*1), Z3
-	VFMADD231PD  Z2, Z3, Z1
-	ADDQ         DX, AX
-	ADDQ         SI, BX
-	SUBQ         $0x02, DI
-	CMPQ         DI, $0x02
-	JGE          twoSteps
-
-twoStepsDone:
-	CMPQ DI, $0x01
-	JL   lastStepDone
-
-lastStep:
-	VMOVUPD      (BX), Z2
-	VBROADCASTSD (AX), Z3
-	VFMADD231PD  Z2, Z3, Z0
-	VBROADCASTSD (AX)(CX*1), Z3
-	VFMADD231PD  Z2, Z3, Z1
-	ADDQ         DX, AX
-	ADDQ         SI, BX
-	SUBQ         $0x01, DI
-	CMPQ         DI, $0x01
-	JGE          lastStep
-
-lastStepDone:
-	VBROADCASTSD alpha+128(FP), Z2
-	VMULPD       Z2, Z0, Z0
-	VMULPD       Z2, Z1, Z1
-	MOVQ         c_base+0(FP), AX
-	MOVQ         cStride+24(FP), CX
-	SHLQ         $0x03, CX
-	MOVQ         cols+32(FP), DX
-	MOVQ         beta+136(FP), BX
-	SUBQ         $0x00, DX
-	CMPQ         DX, $0x08
-	JL           partial
-	ADDQ         BX, BX
-	JZ           overwrite
-	VBROADCASTSD beta+136(FP), Z2
-	VMOVUPD      (AX), Z3
-	VFMADD231PD  Z3, Z2, Z0
-	VMOVUPD      Z0, (AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Z0
-	VFMADD231PD  Z0, Z2, Z1
-	VMOVUPD      Z1, (AX)
-	ADDQ         CX, AX
-	JMP          stored
-
-overwrite:
-	VMOVUPD Z0, (AX)
-	ADDQ    CX, AX
-	VMOVUPD Z1, (AX)
-	ADDQ    CX, AX
-	JMP     stored
-
-partial:
-	LEAQ         constants<>+64(SB), SI
-	NEGQ         DX
-	VMOVUPD      (SI)(DX*8), Z2
-	VPMOVQ2M     Z2, K1
-	ADDQ         BX, BX
-	JZ           overwritePartial
-	VBROADCASTSD beta+136(FP), Z2
-	VMOVUPD.Z    (AX), K1, Z3
-	VFMADD231PD  Z3, Z2, Z0
-	VMOVUPD      Z0, K1, (AX)
-	ADDQ         CX, AX
-	VMOVUPD.Z    (AX), K1, Z0
-	VFMADD231PD  Z0, Z2, Z1
-	VMOVUPD      Z1, K1, (AX)
-	ADDQ         CX, AX
-	JMP          stored
-
-overwritePartial:
-	VMOVUPD Z0, K1, (AX)
-	ADDQ    CX, AX
-	VMOVUPD Z1, K1, (AX)
-	ADDQ    CX, AX
-
-stored:
-	VZEROUPPER
-	RET
-
-// func tile2x2AVX512(c []float64, cStride int, cols int, a []float64, aRow int, aStep int, b []float64, bPanel int, bStep int, depth int, alpha float64, beta float64)
-// Requires: AVX, AVX512DQ, AVX512F, MMX+
-TEXT ·tile2x2AVX512(SB), NOSPLIT, $0-144
-	MOVQ       c_base+0(FP), AX
-	MOVQ       cStride+24(FP), CX
-	SHLQ       $0x03, CX
 	VXORPD     Z0, Z0, Z0
-	PREFETCHT0 (AX)
+	PREFETCHT0 (CX)
 	VXORPD     Z1, Z1, Z1
-	PREFETCHT0 64(AX)
-	ADDQ       CX, AX
-	VXORPD     Z2, Z2, Z2
-	PREFETCHT0 (AX)
-	VXORPD     Z3, Z3, Z3
-	PREFETCHT0 64(AX)
-	ADDQ       CX, AX
-	MOVQ       a_base+40(FP), AX
-	MOVQ       aRow+64(FP), CX
+	PREFETCHT0 64(CX)
+	ADDQ       DX, CX
+	MOVQ       aRow+72(FP), CX
 	SHLQ       $0x03, CX
-	MOVQ       aStep+72(FP), DX
+	IMULQ      AX, CX
+	MOVQ       a_base+48(FP), DX
+	ADDQ       DX, CX
+	MOVQ       aRow+72(FP), DX
 	SHLQ       $0x03, DX
-	MOVQ       b_base+80(FP), BX
-	MOVQ       bPanel+104(FP), SI
+	MOVQ       aStep+80(FP), DX
+	SHLQ       $0x03, DX
+	MOVQ       b_base+88(FP), BX
+	MOVQ       bPanel+112(FP), SI
 	SHLQ       $0x03, SI
-	MOVQ       bStep+112(FP), DI
+	MOVQ       bStep+120(FP), DI
 	SHLQ       $0x03, DI
-	MOVQ       depth+120(FP), R8
+	MOVQ       depth+128(FP), R8
 	CMPQ       R8, $0x02
 	JL         twoStepsDone
 
 twoSteps:
-	VMOVUPD      (BX), Z4
-	VMOVUPD      (BX)(SI*1), Z5
-	VBROADCASTSD (AX), Z6
-	VFMADD231PD  Z4, Z6, Z0
-	VFMADD231PD  Z5, Z6, Z1
-	VBROADCASTSD (AX)(CX*1), Z6
-	VFMADD231PD  Z4, Z6, Z2
-	VFMADD231PD  Z5, Z6, Z3
-	ADDQ         DX, AX
+	VMOVUPD      (BX), Z2
+	VMOVUPD      (BX)(SI*1), Z3
+	VBROADCASTSD (CX), Z4
+	VFMADD231PD  Z2, Z4, Z0
+	VFMADD231PD  Z3, Z4, Z1
+	ADDQ         DX, CX
 	ADDQ         DI, BX
-	VMOVUPD      (BX), Z4
-	VMOVUPD      (BX)(SI*1), Z5
-	VBROADCASTSD (AX), Z6
-	VFMADD231PD  Z4, Z6, Z0
-	VFMADD231PD  Z5, Z6, Z1
-	VBROADCASTSD (AX)(CX*1), Z6
-	VFMADD231PD  Z4, Z6, Z2
-	VFMADD231PD  Z5, Z6, Z3
-	ADDQ         DX, AX
+	VMOVUPD      (BX), Z2
+	VMOVUPD      (BX)(SI*1), Z3
+	VBROADCASTSD (CX), Z4
+	VFMADD231PD  Z2, Z4, Z0
+	VFMADD231PD  Z3, Z4, Z1
+	ADDQ         DX, CX
 	ADDQ         DI, BX
 	SUBQ         $0x02, R8
 	CMPQ         R8, $0x02
@@ -7141,159 +7070,825 @@ twoStepsDone:
 	JL   lastStepDone
 
 lastStep:
-	VMOVUPD      (BX), Z4
-	VMOVUPD      (BX)(SI*1), Z5
-	VBROADCASTSD (AX), Z6
-	VFMADD231PD  Z4, Z6, Z0
-	VFMADD231PD  Z5, Z6, Z1
-	VBROADCASTSD (AX)(CX*1), Z6
-	VFMADD231PD  Z4, Z6, Z2
-	VFMADD231PD  Z5, Z6, Z3
-	ADDQ         DX, AX
+	VMOVUPD      (BX), Z2
+	VMOVUPD      (BX)(SI*1), Z3
+	VBROADCASTSD (CX), Z4
+	VFMADD231PD  Z2, Z4, Z0
+	VFMADD231PD  Z3, Z4, Z1
+	ADDQ         DX, CX
 	ADDQ         DI, BX
 	SUBQ         $0x01, R8
 	CMPQ         R8, $0x01
 	JGE          lastStep
 
 lastStepDone:
-	VBROADCASTSD alpha+128(FP), Z4
+	MOVQ         $0x3ff0000000000000, CX
+	CMPQ         CX, alpha+136(FP)
+	JE           scaled
+	VBROADCASTSD alpha+136(FP), Z2
+	VMULPD       Z2, Z0, Z0
+	VMULPD       Z2, Z1, Z1
+
+scaled:
+	MOVQ         cStride+24(FP), CX
+	SHLQ         $0x03, CX
+	IMULQ        AX, CX
+	MOVQ         c_base+0(FP), DX
+	ADDQ         DX, CX
+	MOVQ         cStride+24(FP), DX
+	SHLQ         $0x03, DX
+	MOVQ         cols+40(FP), BX
+	MOVQ         beta+144(FP), SI
+	SUBQ         $0x08, BX
+	CMPQ         BX, $0x08
+	JL           partial
+	ADDQ         SI, SI
+	JZ           overwrite
+	VBROADCASTSD beta+144(FP), Z2
+	VMOVUPD      (CX), Z3
+	VFMADD231PD  Z3, Z2, Z0
+	VMOVUPD      Z0, (CX)
+	VMOVUPD      64(CX), Z0
+	VFMADD231PD  Z0, Z2, Z1
+	VMOVUPD      Z1, 64(CX)
+	ADDQ         DX, CX
+	JMP          stored
+
+overwrite:
+	VMOVUPD Z0, (CX)
+	VMOVUPD Z1, 64(CX)
+	ADDQ    DX, CX
+	JMP     stored
+
+partial:
+	LEAQ         constants<>+64(SB), DI
+	NEGQ         BX
+	VMOVUPD      (DI)(BX*8), Z2
+	VPMOVQ2M     Z2, K1
+	ADDQ         SI, SI
+	JZ           overwritePartial
+	VBROADCASTSD beta+144(FP), Z2
+	VMOVUPD      (CX), Z3
+	VFMADD231PD  Z3, Z2, Z0
+	VMOVUPD      Z0, (CX)
+	VMOVUPD.Z    64(CX), K1, Z0
+	VFMADD231PD  Z0, Z2, Z1
+	VMOVUPD      Z1, K1, 64(CX)
+	ADDQ         DX, CX
+	JMP          stored
+
+overwritePartial:
+	VMOVUPD Z0, (CX)
+	VMOVUPD Z1, K1, 64(CX)
+	ADDQ    DX, CX
+
+stored:
+	ADDQ $0x01, AX
+	CMPQ AX, rows+32(FP)
+	JL   tile
+	VZEROUPPER
+	RET
+
+// func tile1x3AVX512(c []float64, cStride int, rows int, cols int, a []float64, aRow int, aStep int, b []float64, bPanel int, bStep int, depth int, alpha float64, beta float64)
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
+TEXT ·tile1x3AVX512(SB), NOSPLIT, $0-152
+	XORQ AX, AX
+
+tile:
+	MOVQ       cStride+24(FP), CX
+	SHLQ       $0x03, CX
+	IMULQ      AX, CX
+	MOVQ       c_base+0(FP), DX
+	ADDQ       DX, CX
+	MOVQ       cStride+24(FP), DX
+	SHLQ       $0x03, DX
+	VXORPD     Z0, Z0, Z0
+	PREFETCHT0 (CX)
+	VXORPD     Z1, Z1, Z1
+	PREFETCHT0 64(CX)
+	VXORPD     Z2, Z2, Z2
+	PREFETCHT0 128(CX)
+	ADDQ       DX, CX
+	MOVQ       aRow+72(FP), CX
+	SHLQ       $0x03, CX
+	IMULQ      AX, CX
+	MOVQ       a_base+48(FP), DX
+	ADDQ       DX, CX
+	MOVQ       aRow+72(FP), DX
+	SHLQ       $0x03, DX
+	MOVQ       aStep+80(FP), DX
+	SHLQ       $0x03, DX
+	MOVQ       b_base+88(FP), BX
+	MOVQ       bPanel+112(FP), SI
+	SHLQ       $0x03, SI
+	MOVQ       bStep+120(FP), DI
+	SHLQ       $0x03, DI
+	MOVQ       depth+128(FP), R8
+	CMPQ       R8, $0x02
+	JL         twoStepsDone
+
+twoSteps:
+	VMOVUPD      (BX), Z3
+	VMOVUPD      (BX)(SI*1), Z4
+	VMOVUPD      (BX)(SI*2), Z5
+	VBROADCASTSD (CX), Z6
+	VFMADD231PD  Z3, Z6, Z0
+	VFMADD231PD  Z4, Z6, Z1
+	VFMADD231PD  Z5, Z6, Z2
+	ADDQ         DX, CX
+	ADDQ         DI, BX
+	VMOVUPD      (BX), Z3
+	VMOVUPD      (BX)(SI*1), Z4
+	VMOVUPD      (BX)(SI*2), Z5
+	VBROADCASTSD (CX), Z6
+	VFMADD231PD  Z3, Z6, Z0
+	VFMADD231PD  Z4, Z6, Z1
+	VFMADD231PD  Z5, Z6, Z2
+	ADDQ         DX, CX
+	ADDQ         DI, BX
+	SUBQ         $0x02, R8
+	CMPQ         R8, $0x02
+	JGE          twoSteps
+
+twoStepsDone:
+	CMPQ R8, $0x01
+	JL   lastStepDone
+
+lastStep:
+	VMOVUPD      (BX), Z3
+	VMOVUPD      (BX)(SI*1), Z4
+	VMOVUPD      (BX)(SI*2), Z5
+	VBROADCASTSD (CX), Z6
+	VFMADD231PD  Z3, Z6, Z0
+	VFMADD231PD  Z4, Z6, Z1
+	VFMADD231PD  Z5, Z6, Z2
+	ADDQ         DX, CX
+	ADDQ         DI, BX
+	SUBQ         $0x01, R8
+	CMPQ         R8, $0x01
+	JGE          lastStep
+
+lastStepDone:
+	MOVQ         $0x3ff0000000000000, CX
+	CMPQ         CX, alpha+136(FP)
+	JE           scaled
+	VBROADCASTSD alpha+136(FP), Z3
+	VMULPD       Z3, Z0, Z0
+	VMULPD       Z3, Z1, Z1
+	VMULPD       Z3, Z2, Z2
+
+scaled:
+	MOVQ         cStride+24(FP), CX
+	SHLQ         $0x03, CX
+	IMULQ        AX, CX
+	MOVQ         c_base+0(FP), DX
+	ADDQ         DX, CX
+	MOVQ         cStride+24(FP), DX
+	SHLQ         $0x03, DX
+	MOVQ         cols+40(FP), BX
+	MOVQ         beta+144(FP), SI
+	SUBQ         $0x10, BX
+	CMPQ         BX, $0x08
+	JL           partial
+	ADDQ         SI, SI
+	JZ           overwrite
+	VBROADCASTSD beta+144(FP), Z3
+	VMOVUPD      (CX), Z4
+	VFMADD231PD  Z4, Z3, Z0
+	VMOVUPD      Z0, (CX)
+	VMOVUPD      64(CX), Z0
+	VFMADD231PD  Z0, Z3, Z1
+	VMOVUPD      Z1, 64(CX)
+	VMOVUPD      128(CX), Z0
+	VFMADD231PD  Z0, Z3, Z2
+	VMOVUPD      Z2, 128(CX)
+	ADDQ         DX, CX
+	JMP          stored
+
+overwrite:
+	VMOVUPD Z0, (CX)
+	VMOVUPD Z1, 64(CX)
+	VMOVUPD Z2, 128(CX)
+	ADDQ    DX, CX
+	JMP     stored
+
+partial:
+	LEAQ         constants<>+64(SB), DI
+	NEGQ         BX
+	VMOVUPD      (DI)(BX*8), Z3
+	VPMOVQ2M     Z3, K1
+	ADDQ         SI, SI
+	JZ           overwritePartial
+	VBROADCASTSD beta+144(FP), Z3
+	VMOVUPD      (CX), Z4
+	VFMADD231PD  Z4, Z3, Z0
+	VMOVUPD      Z0, (CX)
+	VMOVUPD      64(CX), Z0
+	VFMADD231PD  Z0, Z3, Z1
+	VMOVUPD      Z1, 64(CX)
+	VMOVUPD.Z    128(CX), K1, Z0
+	VFMADD231PD  Z0, Z3, Z2
+	VMOVUPD      Z2, K1, 128(CX)
+	ADDQ         DX, CX
+	JMP          stored
+
+overwritePartial:
+	VMOVUPD Z0, (CX)
+	VMOVUPD Z1, 64(CX)
+	VMOVUPD Z2, K1, 128(CX)
+	ADDQ    DX, CX
+
+stored:
+	ADDQ $0x01, AX
+	CMPQ AX, rows+32(FP)
+	JL   tile
+	VZEROUPPER
+	RET
+
+// func tile2x1AVX512(c []float64, cStride int, rows int, cols int, a []float64, aRow int, aStep int, b []float64, bPanel int, bStep int, depth int, alpha float64, beta float64)
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
+TEXT ·tile2x1AVX512(SB), NOSPLIT, $0-152
+	XORQ AX, AX
+
+tile:
+	MOVQ       cStride+24(FP), CX
+	SHLQ       $0x03, CX
+	IMULQ      AX, CX
+	MOVQ       c_base+0(FP), DX
+	ADDQ       DX, CX
+	MOVQ       cStride+24(FP), DX
+	SHLQ       $0x03, DX
+	VXORPD     Z0, Z0, Z0
+	PREFETCHT0 (CX)
+	ADDQ       DX, CX
+	VXORPD     Z1, Z1, Z1
+	PREFETCHT0 (CX)
+	ADDQ       DX, CX
+	MOVQ       aRow+72(FP), CX
+	SHLQ       $0x03, CX
+	IMULQ      AX, CX
+	MOVQ       a_base+48(FP), DX
+	ADDQ       DX, CX
+	MOVQ       aRow+72(FP), DX
+	SHLQ       $0x03, DX
+	MOVQ       aStep+80(FP), BX
+	SHLQ       $0x03, BX
+	MOVQ       b_base+88(FP), SI
+	MOVQ       bPanel+112(FP), DI
+	SHLQ       $0x03, DI
+	MOVQ       bStep+120(FP), DI
+	SHLQ       $0x03, DI
+	MOVQ       depth+128(FP), R8
+	CMPQ       R8, $0x02
+	JL         twoStepsDone
+
+twoSteps:
+	VMOVUPD      (SI), Z2
+	VBROADCASTSD (CX), Z3
+	VFMADD231PD  Z2, Z3, Z0
+	VBROADCASTSD (CX)(DX*1), Z3
+	VFMADD231PD  Z2, Z3, Z1
+	ADDQ         BX, CX
+	ADDQ         DI, SI
+	VMOVUPD      (SI), Z2
+	VBROADCASTSD (CX), Z3
+	VFMADD231PD  Z2, Z3, Z0
+	VBROADCASTSD (CX)(DX*1), Z3
+	VFMADD231PD  Z2, Z3, Z1
+	ADDQ         BX, CX
+	ADDQ         DI, SI
+	SUBQ         $0x02, R8
+	CMPQ         R8, $0x02
+	JGE          twoSteps
+
+twoStepsDone:
+	CMPQ R8, $0x01
+	JL   lastStepDone
+
+lastStep:
+	VMOVUPD      (SI), Z2
+	VBROADCASTSD (CX), Z3
+	VFMADD231PD  Z2, Z3, Z0
+	VBROADCASTSD (CX)(DX*1), Z3
+	VFMADD231PD  Z2, Z3, Z1
+	ADDQ         BX, CX
+	ADDQ         DI, SI
+	SUBQ         $0x01, R8
+	CMPQ         R8, $0x01
+	JGE          lastStep
+
+lastStepDone:
+	MOVQ         $0x3ff0000000000000, CX
+	CMPQ         CX, alpha+136(FP)
+	JE           scaled
+	VBROADCASTSD alpha+136(FP), Z2
+	VMULPD       Z2, Z0, Z0
+	VMULPD       Z2, Z1, Z1
+
+scaled:
+	MOVQ         cStride+24(FP), CX
+	SHLQ         $0x03, CX
+	IMULQ        AX, CX
+	MOVQ         c_base+0(FP), DX
+	ADDQ         DX, CX
+	MOVQ         cStride+24(FP), DX
+	SHLQ         $0x03, DX
+	MOVQ         cols+40(FP), BX
+	MOVQ         beta+144(FP), SI
+	SUBQ         $0x00, BX
+	CMPQ         BX, $0x08
+	JL           partial
+	ADDQ         SI, SI
+	JZ           overwrite
+	VBROADCASTSD beta+144(FP), Z2
+	VMOVUPD      (CX), Z3
+	VFMADD231PD  Z3, Z2, Z0
+	VMOVUPD      Z0, (CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Z0
+	VFMADD231PD  Z0, Z2, Z1
+	VMOVUPD      Z1, (CX)
+	ADDQ         DX, CX
+	JMP          stored
+
+overwrite:
+	VMOVUPD Z0, (CX)
+	ADDQ    DX, CX
+	VMOVUPD Z1, (CX)
+	ADDQ    DX, CX
+	JMP     stored
+
+partial:
+	LEAQ         constants<>+64(SB), DI
+	NEGQ         BX
+	VMOVUPD      (DI)(BX*8), Z2
+	VPMOVQ2M     Z2, K1
+	ADDQ         SI, SI
+	JZ           overwritePartial
+	VBROADCASTSD beta+144(FP), Z2
+	VMOVUPD.Z    (CX), K1, Z3
+	VFMADD231PD  Z3, Z2, Z0
+	VMOVUPD      Z0, K1, (CX)
+	ADDQ         DX, CX
+	VMOVUPD.Z    (CX), K1, Z0
+	VFMADD231PD  Z0, Z2, Z1
+	VMOVUPD      Z1, K1, (CX)
+	ADDQ         DX, CX
+	JMP          stored
+
+overwritePartial:
+	VMOVUPD Z0, K1, (CX)
+	ADDQ    DX, CX
+	VMOVUPD Z1, K1, (CX)
+	ADDQ    DX, CX
+
+stored:
+	ADDQ $0x02, AX
+	CMPQ AX, rows+32(FP)
+	JL   tile
+	VZEROUPPER
+	RET
+
+// func tile2x2AVX512(c []float64, cStride int, rows int, cols int, a []float64, aRow int, aStep int, b []float64, bPanel int, bStep int, depth int, alpha float64, beta float64)
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
+TEXT ·tile2x2AVX512(SB), NOSPLIT, $0-152
+	XORQ AX, AX
+
+tile:
+	MOVQ       cStride+24(FP), CX
+	SHLQ       $0x03, CX
+	IMULQ      AX, CX
+	MOVQ       c_base+0(FP), DX
+	ADDQ       DX, CX
+	MOVQ       cStride+24(FP), DX
+	SHLQ       $0x03, DX
+	VXORPD     Z0, Z0, Z0
+	PREFETCHT0 (CX)
+	VXORPD     Z1, Z1, Z1
+	PREFETCHT0 64(CX)
+	ADDQ       DX, CX
+	VXORPD     Z2, Z2, Z2
+	PREFETCHT0 (CX)
+	VXORPD     Z3, Z3, Z3
+	PREFETCHT0 64(CX)
+	ADDQ       DX, CX
+	MOVQ       aRow+72(FP), CX
+	SHLQ       $0x03, CX
+	IMULQ      AX, CX
+	MOVQ       a_base+48(FP), DX
+	ADDQ       DX, CX
+	MOVQ       aRow+72(FP), DX
+	SHLQ       $0x03, DX
+	MOVQ       aStep+80(FP), BX
+	SHLQ       $0x03, BX
+	MOVQ       b_base+88(FP), SI
+	MOVQ       bPanel+112(FP), DI
+	SHLQ       $0x03, DI
+	MOVQ       bStep+120(FP), R8
+	SHLQ       $0x03, R8
+	MOVQ       depth+128(FP), R9
+	CMPQ       R9, $0x02
+	JL         twoStepsDone
+
+twoSteps:
+	VMOVUPD      (SI), Z4
+	VMOVUPD      (SI)(DI*1), Z5
+	VBROADCASTSD (CX), Z6
+	VFMADD231PD  Z4, Z6, Z0
+	VFMADD231PD  Z5, Z6, Z1
+	VBROADCASTSD (CX)(DX*1), Z6
+	VFMADD231PD  Z4, Z6, Z2
+	VFMADD231PD  Z5, Z6, Z3
+	ADDQ         BX, CX
+	ADDQ         R8, SI
+	VMOVUPD      (SI), Z4
+	VMOVUPD      (SI)(DI*1), Z5
+	VBROADCASTSD (CX), Z6
+	VFMADD231PD  Z4, Z6, Z0
+	VFMADD231PD  Z5, Z6, Z1
+	VBROADCASTSD (CX)(DX*1), Z6
+	VFMADD231PD  Z4, Z6, Z2
+	VFMADD231PD  Z5, Z6, Z3
+	ADDQ         BX, CX
+	ADDQ         R8, SI
+	SUBQ         $0x02, R9
+	CMPQ         R9, $0x02
+	JGE          twoSteps
+
+twoStepsDone:
+	CMPQ R9, $0x01
+	JL   lastStepDone
+
+lastStep:
+	VMOVUPD      (SI), Z4
+	VMOVUPD      (SI)(DI*1), Z5
+	VBROADCASTSD (CX), Z6
+	VFMADD231PD  Z4, Z6, Z0
+	VFMADD231PD  Z5, Z6, Z1
+	VBROADCASTSD (CX)(DX*1), Z6
+	VFMADD231PD  Z4, Z6, Z2
+	VFMADD231PD  Z5, Z6, Z3
+	ADDQ         BX, CX
+	ADDQ         R8, SI
+	SUBQ         $0x01, R9
+	CMPQ         R9, $0x01
+	JGE          lastStep
+
+lastStepDone:
+	MOVQ         $0x3ff0000000000000, CX
+	CMPQ         CX, alpha+136(FP)
+	JE           scaled
+	VBROADCASTSD alpha+136(FP), Z4
 	VMULPD       Z4, Z0, Z0
 	VMULPD       Z4, Z1, Z1
 	VMULPD       Z4, Z2, Z2
 	VMULPD       Z4, Z3, Z3
-	MOVQ         c_base+0(FP), AX
+
+scaled:
 	MOVQ         cStride+24(FP), CX
 	SHLQ         $0x03, CX
-	MOVQ         cols+32(FP), DX
-	MOVQ         beta+136(FP), BX
-	SUBQ         $0x08, DX
-	CMPQ         DX, $0x08
+	IMULQ        AX, CX
+	MOVQ         c_base+0(FP), DX
+	ADDQ         DX, CX
+	MOVQ         cStride+24(FP), DX
+	SHLQ         $0x03, DX
+	MOVQ         cols+40(FP), BX
+	MOVQ         beta+144(FP), SI
+	SUBQ         $0x08, BX
+	CMPQ         BX, $0x08
 	JL           partial
-	ADDQ         BX, BX
+	ADDQ         SI, SI
 	JZ           overwrite
-	VBROADCASTSD beta+136(FP), Z4
-	VMOVUPD      (AX), Z5
+	VBROADCASTSD beta+144(FP), Z4
+	VMOVUPD      (CX), Z5
 	VFMADD231PD  Z5, Z4, Z0
-	VMOVUPD      Z0, (AX)
-	VMOVUPD      64(AX), Z0
+	VMOVUPD      Z0, (CX)
+	VMOVUPD      64(CX), Z0
 	VFMADD231PD  Z0, Z4, Z1
-	VMOVUPD      Z1, 64(AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Z0
+	VMOVUPD      Z1, 64(CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Z0
 	VFMADD231PD  Z0, Z4, Z2
-	VMOVUPD      Z2, (AX)
-	VMOVUPD      64(AX), Z0
+	VMOVUPD      Z2, (CX)
+	VMOVUPD      64(CX), Z0
 	VFMADD231PD  Z0, Z4, Z3
-	VMOVUPD      Z3, 64(AX)
-	ADDQ         CX, AX
+	VMOVUPD      Z3, 64(CX)
+	ADDQ         DX, CX
 	JMP          stored
 
 overwrite:
-	VMOVUPD Z0, (AX)
-	VMOVUPD Z1, 64(AX)
-	ADDQ    CX, AX
-	VMOVUPD Z2, (AX)
-	VMOVUPD Z3, 64(AX)
-	ADDQ    CX, AX
+	VMOVUPD Z0, (CX)
+	VMOVUPD Z1, 64(CX)
+	ADDQ    DX, CX
+	VMOVUPD Z2, (CX)
+	VMOVUPD Z3, 64(CX)
+	ADDQ    DX, CX
 	JMP     stored
 
 partial:
-	LEAQ         constants<>+64(SB), SI
-	NEGQ         DX
-	VMOVUPD      (SI)(DX*8), Z4
+	LEAQ         constants<>+64(SB), DI
+	NEGQ         BX
+	VMOVUPD      (DI)(BX*8), Z4
 	VPMOVQ2M     Z4, K1
-	ADDQ         BX, BX
+	ADDQ         SI, SI
 	JZ           overwritePartial
-	VBROADCASTSD beta+136(FP), Z4
-	VMOVUPD      (AX), Z5
+	VBROADCASTSD beta+144(FP), Z4
+	VMOVUPD      (CX), Z5
 	VFMADD231PD  Z5, Z4, Z0
-	VMOVUPD      Z0, (AX)
-	VMOVUPD.Z    64(AX), K1, Z0
+	VMOVUPD      Z0, (CX)
+	VMOVUPD.Z    64(CX), K1, Z0
 	VFMADD231PD  Z0, Z4, Z1
-	VMOVUPD      Z1, K1, 64(AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Z0
+	VMOVUPD      Z1, K1, 64(CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Z0
 	VFMADD231PD  Z0, Z4, Z2
-	VMOVUPD      Z2, (AX)
-	VMOVUPD.Z    64(AX), K1, Z0
+	VMOVUPD      Z2, (CX)
+	VMOVUPD.Z    64(CX), K1, Z0
 	VFMADD231PD  Z0, Z4, Z3
-	VMOVUPD      Z3, K1, 64(AX)
-	ADDQ         CX, AX
+	VMOVUPD      Z3, K1, 64(CX)
+	ADDQ         DX, CX
 	JMP          stored
 
 overwritePartial:
-	VMOVUPD Z0, (AX)
-	VMOVUPD Z1, K1, 64(AX)
-	ADDQ    CX, AX
-	VMOVUPD Z2, (AX)
-	VMOVUPD Z3, K1, 64(AX)
-	ADDQ    CX, AX
+	VMOVUPD Z0, (CX)
+	VMOVUPD Z1, K1, 64(CX)
+	ADDQ    DX, CX
+	VMOVUPD Z2, (CX)
+	VMOVUPD Z3, K1, 64(CX)
+	ADDQ    DX, CX
 
 stored:
+	ADDQ $0x02, AX
+	CMPQ AX, rows+32(FP)
+	JL   tile
 	VZEROUPPER
 	RET
 
-// func tile2x3AVX512(c []float64, cStride int, cols int, a []float64, aRow int, aStep int, b []float64, bPanel int, bStep int, depth int, alpha float64, beta float64)
+// func tile2x3AVX512(c []float64, cStride int, rows int, cols int, a []float64, aRow int, aStep int, b []float64, bPanel int, bStep int, depth int, alpha float64, beta float64)
 // Requires: AVX, AVX512DQ, AVX512F, MMX+
-TEXT ·tile2x3AVX512(SB), NOSPLIT, $0-144
-	MOVQ       c_base+0(FP), AX
+TEXT ·tile2x3AVX512(SB), NOSPLIT, $0-152
+	XORQ AX, AX
+
+tile:
 	MOVQ       cStride+24(FP), CX
 	SHLQ       $0x03, CX
-	VXORPD     Z0, Z0, Z0
-	PREFETCHT0 (AX)
-	VXORPD     Z1, Z1, Z1
-	PREFETCHT0 64(AX)
-	VXORPD     Z2, Z2, Z2
-	PREFETCHT0 128(AX)
-	ADDQ       CX, AX
-	VXORPD     Z3, Z3, Z3
-	PREFETCHT0 (AX)
-	VXORPD     Z4, Z4, Z4
-	PREFETCHT0 64(AX)
-	VXORPD     Z5, Z5, Z5
-	PREFETCHT0 128(AX)
-	ADDQ       CX, AX
-	MOVQ       a_base+40(FP), AX
-	MOVQ       aRow+64(FP), CX
-	SHLQ       $0x03, CX
-	MOVQ       aStep+72(FP), DX
+	IMULQ      AX, CX
+	MOVQ       c_base+0(FP), DX
+	ADDQ       DX, CX
+	MOVQ       cStride+24(FP), DX
 	SHLQ       $0x03, DX
-	MOVQ       b_base+80(FP), BX
-	MOVQ       bPanel+104(FP), SI
-	SHLQ       $0x03, SI
-	MOVQ       bStep+112(FP), DI
+	VXORPD     Z0, Z0, Z0
+	PREFETCHT0 (CX)
+	VXORPD     Z1, Z1, Z1
+	PREFETCHT0 64(CX)
+	VXORPD     Z2, Z2, Z2
+	PREFETCHT0 128(CX)
+	ADDQ       DX, CX
+	VXORPD     Z3, Z3, Z3
+	PREFETCHT0 (CX)
+	VXORPD     Z4, Z4, Z4
+	PREFETCHT0 64(CX)
+	VXORPD     Z5, Z5, Z5
+	PREFETCHT0 128(CX)
+	ADDQ       DX, CX
+	MOVQ       aRow+72(FP), CX
+	SHLQ       $0x03, CX
+	IMULQ      AX, CX
+	MOVQ       a_base+48(FP), DX
+	ADDQ       DX, CX
+	MOVQ       aRow+72(FP), DX
+	SHLQ       $0x03, DX
+	MOVQ       aStep+80(FP), BX
+	SHLQ       $0x03, BX
+	MOVQ       b_base+88(FP), SI
+	MOVQ       bPanel+112(FP), DI
 	SHLQ       $0x03, DI
-	MOVQ       depth+120(FP), R8
+	MOVQ       bStep+120(FP), R8
+	SHLQ       $0x03, R8
+	MOVQ       depth+128(FP), R9
+	CMPQ       R9, $0x02
+	JL         twoStepsDone
+
+twoSteps:
+	VMOVUPD      (SI), Z6
+	VMOVUPD      (SI)(DI*1), Z7
+	VMOVUPD      (SI)(DI*2), Z8
+	VBROADCASTSD (CX), Z9
+	VFMADD231PD  Z6, Z9, Z0
+	VFMADD231PD  Z7, Z9, Z1
+	VFMADD231PD  Z8, Z9, Z2
+	VBROADCASTSD (CX)(DX*1), Z9
+	VFMADD231PD  Z6, Z9, Z3
+	VFMADD231PD  Z7, Z9, Z4
+	VFMADD231PD  Z8, Z9, Z5
+	ADDQ         BX, CX
+	ADDQ         R8, SI
+	VMOVUPD      (SI), Z6
+	VMOVUPD      (SI)(DI*1), Z7
+	VMOVUPD      (SI)(DI*2), Z8
+	VBROADCASTSD (CX), Z9
+	VFMADD231PD  Z6, Z9, Z0
+	VFMADD231PD  Z7, Z9, Z1
+	VFMADD231PD  Z8, Z9, Z2
+	VBROADCASTSD (CX)(DX*1), Z9
+	VFMADD231PD  Z6, Z9, Z3
+	VFMADD231PD  Z7, Z9, Z4
+	VFMADD231PD  Z8, Z9, Z5
+	ADDQ         BX, CX
+	ADDQ         R8, SI
+	SUBQ         $0x02, R9
+	CMPQ         R9, $0x02
+	JGE          twoSteps
+
+twoStepsDone:
+	CMPQ R9, $0x01
+	JL   lastStepDone
+
+lastStep:
+	VMOVUPD      (SI), Z6
+	VMOVUPD      (SI)(DI*1), Z7
+	VMOVUPD      (SI)(DI*2), Z8
+	VBROADCASTSD (CX), Z9
+	VFMADD231PD  Z6, Z9, Z0
+	VFMADD231PD  Z7, Z9, Z1
+	VFMADD231PD  Z8, Z9, Z2
+	VBROADCASTSD (CX)(DX*1), Z9
+	VFMADD231PD  Z6, Z9, Z3
+	VFMADD231PD  Z7, Z9, Z4
+	VFMADD231PD  Z8, Z9, Z5
+	ADDQ         BX, CX
+	ADDQ         R8, SI
+	SUBQ         $0x01, R9
+	CMPQ         R9, $0x01
+	JGE          lastStep
+
+lastStepDone:
+	MOVQ         $0x3ff0000000000000, CX
+	CMPQ         CX, alpha+136(FP)
+	JE           scaled
+	VBROADCASTSD alpha+136(FP), Z6
+	VMULPD       Z6, Z0, Z0
+	VMULPD       Z6, Z1, Z1
+	VMULPD       Z6, Z2, Z2
+	VMULPD       Z6, Z3, Z3
+	VMULPD       Z6, Z4, Z4
+	VMULPD       Z6, Z5, Z5
+
+scaled:
+	MOVQ         cStride+24(FP), CX
+	SHLQ         $0x03, CX
+	IMULQ        AX, CX
+	MOVQ         c_base+0(FP), DX
+	ADDQ         DX, CX
+	MOVQ         cStride+24(FP), DX
+	SHLQ         $0x03, DX
+	MOVQ         cols+40(FP), BX
+	MOVQ         beta+144(FP), SI
+	SUBQ         $0x10, BX
+	CMPQ         BX, $0x08
+	JL           partial
+	ADDQ         SI, SI
+	JZ           overwrite
+	VBROADCASTSD beta+144(FP), Z6
+	VMOVUPD      (CX), Z7
+	VFMADD231PD  Z7, Z6, Z0
+	VMOVUPD      Z0, (CX)
+	VMOVUPD      64(CX), Z0
+	VFMADD231PD  Z0, Z6, Z1
+	VMOVUPD      Z1, 64(CX)
+	VMOVUPD      128(CX), Z0
+	VFMADD231PD  Z0, Z6, Z2
+	VMOVUPD      Z2, 128(CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Z0
+	VFMADD231PD  Z0, Z6, Z3
+	VMOVUPD      Z3, (CX)
+	VMOVUPD      64(CX), Z0
+	VFMADD231PD  Z0, Z6, Z4
+	VMOVUPD      Z4, 64(CX)
+	VMOVUPD      128(CX), Z0
+	VFMADD231PD  Z0, Z6, Z5
+	VMOVUPD      Z5, 128(CX)
+	ADDQ         DX, CX
+	JMP          stored
+
+overwrite:
+	VMOVUPD Z0, (CX)
+	VMOVUPD Z1, 64(CX)
+	VMOVUPD Z2, 128(CX)
+	ADDQ    DX, CX
+	VMOVUPD Z3, (CX)
+	VMOVUPD Z4, 64(CX)
+	VMOVUPD Z5, 128(CX)
+	ADDQ    DX, CX
+	JMP     stored
+
+partial:
+	LEAQ         constants<>+64(SB), DI
+	NEGQ         BX
+	VMOVUPD      (DI)(BX*8), Z6
+	VPMOVQ2M     Z6, K1
+	ADDQ         SI, SI
+	JZ           overwritePartial
+	VBROADCASTSD beta+144(FP), Z6
+	VMOVUPD      (CX), Z7
+	VFMADD231PD  Z7, Z6, Z0
+	VMOVUPD      Z0, (CX)
+	VMOVUPD      64(CX), Z0
+	VFMADD231PD  Z0, Z6, Z1
+	VMOVUPD      Z1, 64(CX)
+	VMOVUPD.Z    128(CX), K1, Z0
+	VFMADD231PD  Z0, Z6, Z2
+	VMOVUPD      Z2, K1, 128(CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Z0
+	VFMADD231PD  Z0, Z6, Z3
+	VMOVUPD      Z3, (CX)
+	VMOVUPD      64(CX), Z0
+	VFMADD231PD  Z0, Z6, Z4
+	VMOVUPD      Z4, 64(CX)
+	VMOVUPD.Z    128(CX), K1, Z0
+	VFMADD231PD  Z0, Z6, Z5
+	VMOVUPD      Z5, K1, 128(CX)
+	ADDQ         DX, CX
+	JMP          stored
+
+overwritePartial:
+	VMOVUPD Z0, (CX)
+	VMOVUPD Z1, 64(CX)
+	VMOVUPD Z2, K1, 128(CX)
+	ADDQ    DX, CX
+	VMOVUPD Z3, (CX)
+	VMOVUPD Z4, 64(CX)
+	VMOVUPD Z5, K1, 128(CX)
+	ADDQ    DX, CX
+
+stored:
+	ADDQ $0x02, AX
+	CMPQ AX, rows+32(FP)
+	JL   tile
+	VZEROUPPER
+	RET
+
+// func tile3x1AVX512(c []float64, cStride int, rows int, cols int, a []float64, aRow int, aStep int, b []float64, bPanel int, bStep int, depth int, alpha float64, beta float64)
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
+TEXT ·tile3x1AVX512(SB), NOSPLIT, $0-152
+	XORQ AX, AX
+
+tile:
+	MOVQ       cStride+24(FP), CX
+	SHLQ       $0x03, CX
+	IMULQ      AX, CX
+	MOVQ       c_base+0(FP), DX
+	ADDQ       DX, CX
+	MOVQ       cStride+24(FP), DX
+	SHLQ       $0x03, DX
+	VXORPD     Z0, Z0, Z0
+	PREFETCHT0 (CX)
+	ADDQ       DX, CX
+	VXORPD     Z1, Z1, Z1
+	PREFETCHT0 (CX)
+	ADDQ       DX, CX
+	VXORPD     Z2, Z2, Z2
+	PREFETCHT0 (CX)
+	ADDQ       DX, CX
+	MOVQ       aRow+72(FP), CX
+	SHLQ       $0x03, CX
+	IMULQ      AX, CX
+	MOVQ       a_base+48(FP), DX
+	ADDQ       DX, CX
+	MOVQ       aRow+72(FP), DX
+	SHLQ       $0x03, DX
+	MOVQ       aStep+80(FP), BX
+	SHLQ       $0x03, BX
+	MOVQ       b_base+88(FP), SI
+	MOVQ       bPanel+112(FP), DI
+	SHLQ       $0x03, DI
+	MOVQ       bStep+120(FP), DI
+	SHLQ       $0x03, DI
+	MOVQ       depth+128(FP), R8
 	CMPQ       R8, $0x02
 	JL         twoStepsDone
 
 twoSteps:
-	VMOVUPD      (BX), Z6
-	VMOVUPD      (BX)(SI*1), Z7
-	VMOVUPD      (BX)(SI*2), Z8
-	VBROADCASTSD (AX), Z9
-	VFMADD231PD  Z6, Z9, Z0
-	VFMADD231PD  Z7, Z9, Z1
-	VFMADD231PD  Z8, Z9, Z2
-	VBROADCASTSD (AX)(CX*1), Z9
-	VFMADD231PD  Z6, Z9, Z3
-	VFMADD231PD  Z7, Z9, Z4
-	VFMADD231PD  Z8, Z9, Z5
-	ADDQ         DX, AX
-	ADDQ         DI, BX
-	VMOVUPD      (BX), Z6
-	VMOVUPD      (BX)(SI*1), Z7
-	VMOVUPD      (BX)(SI*2), Z8
-	VBROADCASTSD (AX), Z9
-	VFMADD231PD  Z6, Z9, Z0
-	VFMADD231PD  Z7, Z9, Z1
-	VFMADD231PD  Z8, Z9, Z2
-	VBROADCASTSD (AX)(CX*1), Z9
-	VFMADD231PD  Z6, Z9, Z3
-	VFMADD231PD  Z7, Z9, Z4
-	VFMADD231PD  Z8, Z9, Z5
-	ADDQ         DX, AX
-	ADDQ         DI, BX
+	VMOVUPD      (SI), Z3
+	VBROADCASTSD (CX), Z4
+	VFMADD231PD  Z3, Z4, Z0
+	VBROADCASTSD (CX)(DX*1), Z4
+	VFMADD231PD  Z3, Z4, Z1
+	VBROADCASTSD (CX)(DX*2), Z4
+	VFMADD231PD  Z3, Z4, Z2
+	ADDQ         BX, CX
+	ADDQ         DI, SI
+	VMOVUPD      (SI), Z3
+	VBROADCASTSD (CX), Z4
+	VFMADD231PD  Z3, Z4, Z0
+	VBROADCASTSD (CX)(DX*1), Z4
+	VFMADD231PD  Z3, Z4, Z1
+	VBROADCASTSD (CX)(DX*2), Z4
+	VFMADD231PD  Z3, Z4, Z2
+	ADDQ         BX, CX
+	ADDQ         DI, SI
 	SUBQ         $0x02, R8
 	CMPQ         R8, $0x02
 	JGE          twoSteps
@@ -7303,558 +7898,437 @@ twoStepsDone:
 	JL   lastStepDone
 
 lastStep:
-	VMOVUPD      (BX), Z6
-	VMOVUPD      (BX)(SI*1), Z7
-	VMOVUPD      (BX)(SI*2), Z8
-	VBROADCASTSD (AX), Z9
-	VFMADD231PD  Z6, Z9, Z0
-	VFMADD231PD  Z7, Z9, Z1
-	VFMADD231PD  Z8, Z9, Z2
-	VBROADCASTSD (AX)(CX*1), Z9
-	VFMADD231PD  Z6, Z9, Z3
-	VFMADD231PD  Z7, Z9, Z4
-	VFMADD231PD  Z8, Z9, Z5
-	ADDQ         DX, AX
-	ADDQ         DI, BX
+	VMOVUPD      (SI), Z3
+	VBROADCASTSD (CX), Z4
+	VFMADD231PD  Z3, Z4, Z0
+	VBROADCASTSD (CX)(DX*1), Z4
+	VFMADD231PD  Z3, Z4, Z1
+	VBROADCASTSD (CX)(DX*2), Z4
+	VFMADD231PD  Z3, Z4, Z2
+	ADDQ         BX, CX
+	ADDQ         DI, SI
 	SUBQ         $0x01, R8
 	CMPQ         R8, $0x01
 	JGE          lastStep
 
 lastStepDone:
-	VBROADCASTSD alpha+128(FP), Z6
-	VMULPD       Z6, Z0, Z0
-	VMULPD       Z6, Z1, Z1
-	VMULPD       Z6, Z2, Z2
-	VMULPD       Z6, Z3, Z3
-	VMULPD       Z6, Z4, Z4
-	VMULPD       Z6, Z5, Z5
-	MOVQ         c_base+0(FP), AX
-	MOVQ         cStride+24(FP), CX
-	SHLQ         $0x03, CX
-	MOVQ         cols+32(FP), DX
-	MOVQ         beta+136(FP), BX
-	SUBQ         $0x10, DX
-	CMPQ         DX, $0x08
-	JL           partial
-	ADDQ         BX, BX
-	JZ           overwrite
-	VBROADCASTSD beta+136(FP), Z6
-	VMOVUPD      (AX), Z7
-	VFMADD231PD  Z7, Z6, Z0
-	VMOVUPD      Z0, (AX)
-	VMOVUPD      64(AX), Z0
-	VFMADD231PD  Z0, Z6, Z1
-	VMOVUPD      Z1, 64(AX)
-	VMOVUPD      128(AX), Z0
-	VFMADD231PD  Z0, Z6, Z2
-	VMOVUPD      Z2, 128(AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Z0
-	VFMADD231PD  Z0, Z6, Z3
-	VMOVUPD      Z3, (AX)
-	VMOVUPD      64(AX), Z0
-	VFMADD231PD  Z0, Z6, Z4
-	VMOVUPD      Z4, 64(AX)
-	VMOVUPD      128(AX), Z0
-	VFMADD231PD  Z0, Z6, Z5
-	VMOVUPD      Z5, 128(AX)
-	ADDQ         CX, AX
-	JMP          stored
-
-overwrite:
-	VMOVUPD Z0, (AX)
-	VMOVUPD Z1, 64(AX)
-	VMOVUPD Z2, 128(AX)
-	ADDQ    CX, AX
-	VMOVUPD Z3, (AX)
-	VMOVUPD Z4, 64(AX)
-	VMOVUPD Z5, 128(AX)
-	ADDQ    CX, AX
-	JMP     stored
-
-partial:
-	LEAQ         constants<>+64(SB), SI
-	NEGQ         DX
-	VMOVUPD      (SI)(DX*8), Z6
-	VPMOVQ2M     Z6, K1
-	ADDQ         BX, BX
-	JZ           overwritePartial
-	VBROADCASTSD beta+136(FP), Z6
-	VMOVUPD      (AX), Z7
-	VFMADD231PD  Z7, Z6, Z0
-	VMOVUPD      Z0, (AX)
-	VMOVUPD      64(AX), Z0
-	VFMADD231PD  Z0, Z6, Z1
-	VMOVUPD      Z1, 64(AX)
-	VMOVUPD.Z    128(AX), K1, Z0
-	VFMADD231PD  Z0, Z6, Z2
-	VMOVUPD      Z2, K1, 128(AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Z0
-	VFMADD231PD  Z0, Z6, Z3
-	VMOVUPD      Z3, (AX)
-	VMOVUPD      64(AX), Z0
-	VFMADD231PD  Z0, Z6, Z4
-	VMOVUPD      Z4, 64(AX)
-	VMOVUPD.Z    128(AX), K1, Z0
-	VFMADD231PD  Z0, Z6, Z5
-	VMOVUPD      Z5, K1, 128(AX)
-	ADDQ         CX, AX
-	JMP          stored
-
-overwritePartial:
-	VMOVUPD Z0, (AX)
-	VMOVUPD Z1, 64(AX)
-	VMOVUPD Z2, K1, 128(AX)
-	ADDQ    CX, AX
-	VMOVUPD Z3, (AX)
-	VMOVUPD Z4, 64(AX)
-	VMOVUPD Z5, K1, 128(AX)
-	ADDQ    CX, AX
-
-stored:
-	VZEROUPPER
-	RET
-
-// func tile3x1AVX512(c []float64, cStride int, cols int, a []float64, aRow int, aStep int, b []float64, bPanel int, bStep int, depth int, alpha float64, beta float64)
-// Requires: AVX, AVX512DQ, AVX512F, MMX+
-TEXT ·tile3x1AVX512(SB), NOSPLIT, $0-144
-	MOVQ       c_base+0(FP), AX
-	MOVQ       cStride+24(FP), CX
-	SHLQ       $0x03, CX
-	VXORPD     Z0, Z0, Z0
-	PREFETCHT0 (AX)
-	ADDQ       CX, AX
-	VXORPD     Z1, Z1, Z1
-	PREFETCHT0 (AX)
-	ADDQ       CX, AX
-	VXORPD     Z2, Z2, Z2
-	PREFETCHT0 (AX)
-	ADDQ       CX, AX
-	MOVQ       a_base+40(FP), AX
-	MOVQ       aRow+64(FP), CX
-	SHLQ       $0x03, CX
-	MOVQ       aStep+72(FP), DX
-	SHLQ       $0x03, DX
-	MOVQ       b_base+80(FP), BX
-	MOVQ       bPanel+104(FP), SI
-	SHLQ       $0x03, SI
-	MOVQ       bStep+112(FP), SI
-	SHLQ       $0x03, SI
-	MOVQ       depth+120(FP), DI
-	CMPQ       DI, $0x02
-	JL         twoStepsDone
-
-twoSteps:
-	VMOVUPD      (BX), Z3
-	VBROADCASTSD (AX), Z4
-	VFMADD231PD  Z3, Z4, Z0
-	VBROADCASTSD (AX)(CX*1), Z4
-	VFMADD231PD  Z3, Z4, Z1
-	VBROADCASTSD (AX)(CX*2), Z4
-	VFMADD231PD  Z3, Z4, Z2
-	ADDQ         DX, AX
-	ADDQ         SI, BX
-	VMOVUPD      (BX), Z3
-	VBROADCASTSD (AX), Z4
-	VFMADD231PD  Z3, Z4, Z0
-	VBROADCASTSD (AX)(CX*1), Z4
-	VFMADD231PD  Z3, Z4, Z1
-	VBROADCASTSD (AX)(CX*2), Z4
-	VFMADD231PD  Z3, Z4, Z2
-	ADDQ         DX, AX
-	ADDQ         SI, BX
-	SUBQ         $0x02, DI
-	CMPQ         DI, $0x02
-	JGE          twoSteps
-
-twoStepsDone:
-	CMPQ DI, $0x01
-	JL   lastStepDone
-
-lastStep:
-	VMOVUPD      (BX), Z3
-	VBROADCASTSD (AX), Z4
-	VFMADD231PD  Z3, Z4, Z0
-	VBROADCASTSD (AX)(CX*1), Z4
-	VFMADD231PD  Z3, Z4, Z1
-	VBROADCASTSD (AX)(CX*2), Z4
-	VFMADD231PD  Z3, Z4, Z2
-	ADDQ         DX, AX
-	ADDQ         SI, BX
-	SUBQ         $0x01, DI
-	CMPQ         DI, $0x01
-	JGE          lastStep
-
-lastStepDone:
-	VBROADCASTSD alpha+128(FP), Z3
+	MOVQ         $0x3ff0000000000000, CX
+	CMPQ         CX, alpha+136(FP)
+	JE           scaled
+	VBROADCASTSD alpha+136(FP), Z3
 	VMULPD       Z3, Z0, Z0
 	VMULPD       Z3, Z1, Z1
 	VMULPD       Z3, Z2, Z2
-	MOVQ         c_base+0(FP), AX
+
+scaled:
 	MOVQ         cStride+24(FP), CX
 	SHLQ         $0x03, CX
-	MOVQ         cols+32(FP), DX
-	MOVQ         beta+136(FP), BX
-	SUBQ         $0x00, DX
-	CMPQ         DX, $0x08
+	IMULQ        AX, CX
+	MOVQ         c_base+0(FP), DX
+	ADDQ         DX, CX
+	MOVQ         cStride+24(FP), DX
+	SHLQ         $0x03, DX
+	MOVQ         cols+40(FP), BX
+	MOVQ         beta+144(FP), SI
+	SUBQ         $0x00, BX
+	CMPQ         BX, $0x08
 	JL           partial
-	ADDQ         BX, BX
+	ADDQ         SI, SI
 	JZ           overwrite
-	VBROADCASTSD beta+136(FP), Z3
-	VMOVUPD      (AX), Z4
+	VBROADCASTSD beta+144(FP), Z3
+	VMOVUPD      (CX), Z4
 	VFMADD231PD  Z4, Z3, Z0
-	VMOVUPD      Z0, (AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Z0
+	VMOVUPD      Z0, (CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Z0
 	VFMADD231PD  Z0, Z3, Z1
-	VMOVUPD      Z1, (AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Z0
+	VMOVUPD      Z1, (CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Z0
 	VFMADD231PD  Z0, Z3, Z2
-	VMOVUPD      Z2, (AX)
-	ADDQ         CX, AX
+	VMOVUPD      Z2, (CX)
+	ADDQ         DX, CX
 	JMP          stored
 
 overwrite:
-	VMOVUPD Z0, (AX)
-	ADDQ    CX, AX
-	VMOVUPD Z1, (AX)
-	ADDQ    CX, AX
-	VMOVUPD Z2, (AX)
-	ADDQ    CX, AX
+	VMOVUPD Z0, (CX)
+	ADDQ    DX, CX
+	VMOVUPD Z1, (CX)
+	ADDQ    DX, CX
+	VMOVUPD Z2, (CX)
+	ADDQ    DX, CX
 	JMP     stored
 
 partial:
-	LEAQ         constants<>+64(SB), SI
-	NEGQ         DX
-	VMOVUPD      (SI)(DX*8), Z3
+	LEAQ         constants<>+64(SB), DI
+	NEGQ         BX
+	VMOVUPD      (DI)(BX*8), Z3
 	VPMOVQ2M     Z3, K1
-	ADDQ         BX, BX
+	ADDQ         SI, SI
 	JZ           overwritePartial
-	VBROADCASTSD beta+136(FP), Z3
-	VMOVUPD.Z    (AX), K1, Z4
+	VBROADCASTSD beta+144(FP), Z3
+	VMOVUPD.Z    (CX), K1, Z4
 	VFMADD231PD  Z4, Z3, Z0
-	VMOVUPD      Z0, K1, (AX)
-	ADDQ         CX, AX
-	VMOVUPD.Z    (AX), K1, Z0
+	VMOVUPD      Z0, K1, (CX)
+	ADDQ         DX, CX
+	VMOVUPD.Z    (CX), K1, Z0
 	VFMADD231PD  Z0, Z3, Z1
-	VMOVUPD      Z1, K1, (AX)
-	ADDQ         CX, AX
-	VMOVUPD.Z    (AX), K1, Z0
+	VMOVUPD      Z1, K1, (CX)
+	ADDQ         DX, CX
+	VMOVUPD.Z    (CX), K1, Z0
 	VFMADD231PD  Z0, Z3, Z2
-	VMOVUPD      Z2, K1, (AX)
-	ADDQ         CX, AX
+	VMOVUPD      Z2, K1, (CX)
+	ADDQ         DX, CX
 	JMP          stored
 
 overwritePartial:
-	VMOVUPD Z0, K1, (AX)
-	ADDQ    CX, AX
-	VMOVUPD Z1, K1, (AX)
-	ADDQ    CX, AX
-	VMOVUPD Z2, K1, (AX)
-	ADDQ    CX, AX
+	VMOVUPD Z0, K1, (CX)
+	ADDQ    DX, CX
+	VMOVUPD Z1, K1, (CX)
+	ADDQ    DX, CX
+	VMOVUPD Z2, K1, (CX)
+	ADDQ    DX, CX
 
 stored:
+	ADDQ $0x03, AX
+	CMPQ AX, rows+32(FP)
+	JL   tile
 	VZEROUPPER
 	RET
 
-// func tile3x2AVX512(c []float64, cStride int, cols int, a []float64, aRow int, aStep int, b []float64, bPanel int, bStep int, depth int, alpha float64, beta float64)
+// func tile3x2AVX512(c []float64, cStride int, rows int, cols int, a []float64, aRow int, aStep int, b []float64, bPanel int, bStep int, depth int, alpha float64, beta float64)
 // Requires: AVX, AVX512DQ, AVX512F, MMX+
-TEXT ·tile3x2AVX512(SB), NOSPLIT, $0-144
-	MOVQ       c_base+0(FP), AX
+TEXT ·tile3x2AVX512(SB), NOSPLIT, $0-152
+	XORQ AX, AX
+
+tile:
 	MOVQ       cStride+24(FP), CX
 	SHLQ       $0x03, CX
-	VXORPD     Z0, Z0, Z0
-	PREFETCHT0 (AX)
-	VXORPD     Z1, Z1, Z1
-	PREFETCHT0 64(AX)
-	ADDQ       CX, AX
-	VXORPD     Z2, Z2, Z2
-	PREFETCHT0 (AX)
-	VXORPD     Z3, Z3, Z3
-	PREFETCHT0 64(AX)
-	ADDQ       CX, AX
-	VXORPD     Z4, Z4, Z4
-	PREFETCHT0 (AX)
-	VXORPD     Z5, Z5, Z5
-	PREFETCHT0 64(AX)
-	ADDQ       CX, AX
-	MOVQ       a_base+40(FP), AX
-	MOVQ       aRow+64(FP), CX
-	SHLQ       $0x03, CX
-	MOVQ       aStep+72(FP), DX
+	IMULQ      AX, CX
+	MOVQ       c_base+0(FP), DX
+	ADDQ       DX, CX
+	MOVQ       cStride+24(FP), DX
 	SHLQ       $0x03, DX
-	MOVQ       b_base+80(FP), BX
-	MOVQ       bPanel+104(FP), SI
-	SHLQ       $0x03, SI
-	MOVQ       bStep+112(FP), DI
+	VXORPD     Z0, Z0, Z0
+	PREFETCHT0 (CX)
+	VXORPD     Z1, Z1, Z1
+	PREFETCHT0 64(CX)
+	ADDQ       DX, CX
+	VXORPD     Z2, Z2, Z2
+	PREFETCHT0 (CX)
+	VXORPD     Z3, Z3, Z3
+	PREFETCHT0 64(CX)
+	ADDQ       DX, CX
+	VXORPD     Z4, Z4, Z4
+	PREFETCHT0 (CX)
+	VXORPD     Z5, Z5, Z5
+	PREFETCHT0 64(CX)
+	ADDQ       DX, CX
+	MOVQ       aRow+72(FP), CX
+	SHLQ       $0x03, CX
+	IMULQ      AX, CX
+	MOVQ       a_base+48(FP), DX
+	ADDQ       DX, CX
+	MOVQ       aRow+72(FP), DX
+	SHLQ       $0x03, DX
+	MOVQ       aStep+80(FP), BX
+	SHLQ       $0x03, BX
+	MOVQ       b_base+88(FP), SI
+	MOVQ       bPanel+112(FP), DI
 	SHLQ       $0x03, DI
-	MOVQ       depth+120(FP), R8
-	CMPQ       R8, $0x02
+	MOVQ       bStep+120(FP), R8
+	SHLQ       $0x03, R8
+	MOVQ       depth+128(FP), R9
+	CMPQ       R9, $0x02
 	JL         twoStepsDone
 
 twoSteps:
-	VMOVUPD      (BX), Z6
-	VMOVUPD      (BX)(SI*1), Z7
-	VBROADCASTSD (AX), Z8
+	VMOVUPD      (SI), Z6
+	VMOVUPD      (SI)(DI*1), Z7
+	VBROADCASTSD (CX), Z8
 	VFMADD231PD  Z6, Z8, Z0
 	VFMADD231PD  Z7, Z8, Z1
-	VBROADCASTSD (AX)(CX*1), Z8
+	VBROADCASTSD (CX)(DX*1), Z8
 	VFMADD231PD  Z6, Z8, Z2
 	VFMADD231PD  Z7, Z8, Z3
-	VBROADCASTSD (AX)(CX*2), Z8
+	VBROADCASTSD (CX)(DX*2), Z8
 	VFMADD231PD  Z6, Z8, Z4
 	VFMADD231PD  Z7, Z8, Z5
-	ADDQ         DX, AX
-	ADDQ         DI, BX
-	VMOVUPD      (BX), Z6
-	VMOVUPD      (BX)(SI*1), Z7
-	VBROADCASTSD (AX), Z8
+	ADDQ         BX, CX
+	ADDQ         R8, SI
+	VMOVUPD      (SI), Z6
+	VMOVUPD      (SI)(DI*1), Z7
+	VBROADCASTSD (CX), Z8
 	VFMADD231PD  Z6, Z8, Z0
 	VFMADD231PD  Z7, Z8, Z1
-	VBROADCASTSD (AX)(CX*1), Z8
+	VBROADCASTSD (CX)(DX*1), Z8
 	VFMADD231PD  Z6, Z8, Z2
 	VFMADD231PD  Z7, Z8, Z3
-	VBROADCASTSD (AX)(CX*2), Z8
+	VBROADCASTSD (CX)(DX*2), Z8
 	VFMADD231PD  Z6, Z8, Z4
 	VFMADD231PD  Z7, Z8, Z5
-	ADDQ         DX, AX
-	ADDQ         DI, BX
-	SUBQ         $0x02, R8
-	CMPQ         R8, $0x02
+	ADDQ         BX, CX
+	ADDQ         R8, SI
+	SUBQ         $0x02, R9
+	CMPQ         R9, $0x02
 	JGE          twoSteps
 
 twoStepsDone:
-	CMPQ R8, $0x01
+	CMPQ R9, $0x01
 	JL   lastStepDone
 
 lastStep:
-	VMOVUPD      (BX), Z6
-	VMOVUPD      (BX)(SI*1), Z7
-	VBROADCASTSD (AX), Z8
+	VMOVUPD      (SI), Z6
+	VMOVUPD      (SI)(DI*1), Z7
+	VBROADCASTSD (CX), Z8
 	VFMADD231PD  Z6, Z8, Z0
 	VFMADD231PD  Z7, Z8, Z1
-	VBROADCASTSD (AX)(CX*1), Z8
+	VBROADCASTSD (CX)(DX*1), Z8
 	VFMADD231PD  Z6, Z8, Z2
 	VFMADD231PD  Z7, Z8, Z3
-	VBROADCASTSD (AX)(CX*2), Z8
+	VBROADCASTSD (CX)(DX*2), Z8
 	VFMADD231PD  Z6, Z8, Z4
 	VFMADD231PD  Z7, Z8, Z5
-	ADDQ         DX, AX
-	ADDQ         DI, BX
-	SUBQ         $0x01, R8
-	CMPQ         R8, $0x01
+	ADDQ         BX, CX
+	ADDQ         R8, SI
+	SUBQ         $0x01, R9
+	CMPQ         R9, $0x01
 	JGE          lastStep
 
 lastStepDone:
-	VBROADCASTSD alpha+128(FP), Z6
+	MOVQ         $0x3ff0000000000000, CX
+	CMPQ         CX, alpha+136(FP)
+	JE           scaled
+	VBROADCASTSD alpha+136(FP), Z6
 	VMULPD       Z6, Z0, Z0
 	VMULPD       Z6, Z1, Z1
 	VMULPD       Z6, Z2, Z2
 	VMULPD       Z6, Z3, Z3
 	VMULPD       Z6, Z4, Z4
 	VMULPD       Z6, Z5, Z5
-	MOVQ         c_base+0(FP), AX
+
+scaled:
 	MOVQ         cStride+24(FP), CX
 	SHLQ         $0x03, CX
-	MOVQ         cols+32(FP), DX
-	MOVQ         beta+136(FP), BX
-	SUBQ         $0x08, DX
-	CMPQ         DX, $0x08
+	IMULQ        AX, CX
+	MOVQ         c_base+0(FP), DX
+	ADDQ         DX, CX
+	MOVQ         cStride+24(FP), DX
+	SHLQ         $0x03, DX
+	MOVQ         cols+40(FP), BX
+	MOVQ         beta+144(FP), SI
+	SUBQ         $0x08, BX
+	CMPQ         BX, $0x08
 	JL           partial
-	ADDQ         BX, BX
+	ADDQ         SI, SI
 	JZ           overwrite
-	VBROADCASTSD beta+136(FP), Z6
-	VMOVUPD      (AX), Z7
+	VBROADCASTSD beta+144(FP), Z6
+	VMOVUPD      (CX), Z7
 	VFMADD231PD  Z7, Z6, Z0
-	VMOVUPD      Z0, (AX)
-	VMOVUPD      64(AX), Z0
+	VMOVUPD      Z0, (CX)
+	VMOVUPD      64(CX), Z0
 	VFMADD231PD  Z0, Z6, Z1
-	VMOVUPD      Z1, 64(AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Z0
+	VMOVUPD      Z1, 64(CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Z0
 	VFMADD231PD  Z0, Z6, Z2
-	VMOVUPD      Z2, (AX)
-	VMOVUPD      64(AX), Z0
+	VMOVUPD      Z2, (CX)
+	VMOVUPD      64(CX), Z0
 	VFMADD231PD  Z0, Z6, Z3
-	VMOVUPD      Z3, 64(AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Z0
+	VMOVUPD      Z3, 64(CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Z0
 	VFMADD231PD  Z0, Z6, Z4
-	VMOVUPD      Z4, (AX)
-	VMOVUPD      64(AX), Z0
+	VMOVUPD      Z4, (CX)
+	VMOVUPD      64(CX), Z0
 	VFMADD231PD  Z0, Z6, Z5
-	VMOVUPD      Z5, 64(AX)
-	ADDQ         CX, AX
+	VMOVUPD      Z5, 64(CX)
+	ADDQ         DX, CX
 	JMP          stored
 
 overwrite:
-	VMOVUPD Z0, (AX)
-	VMOVUPD Z1, 64(AX)
-	ADDQ    CX, AX
-	VMOVUPD Z2, (AX)
-	VMOVUPD Z3, 64(AX)
-	ADDQ    CX, AX
-	VMOVUPD Z4, (AX)
-	VMOVUPD Z5, 64(AX)
-	ADDQ    CX, AX
+	VMOVUPD Z0, (CX)
+	VMOVUPD Z1, 64(CX)
+	ADDQ    DX, CX
+	VMOVUPD Z2, (CX)
+	VMOVUPD Z3, 64(CX)
+	ADDQ    DX, CX
+	VMOVUPD Z4, (CX)
+	VMOVUPD Z5, 64(CX)
+	ADDQ    DX, CX
 	JMP     stored
 
 partial:
-	LEAQ         constants<>+64(SB), SI
-	NEGQ         DX
-	VMOVUPD      (SI)(DX*8), Z6
+	LEAQ         constants<>+64(SB), DI
+	NEGQ         BX
+	VMOVUPD      (DI)(BX*8), Z6
 	VPMOVQ2M     Z6, K1
-	ADDQ         BX, BX
+	ADDQ         SI, SI
 	JZ           overwritePartial
-	VBROADCASTSD beta+136(FP), Z6
-	VMOVUPD      (AX), Z7
+	VBROADCASTSD beta+144(FP), Z6
+	VMOVUPD      (CX), Z7
 	VFMADD231PD  Z7, Z6, Z0
-	VMOVUPD      Z0, (AX)
-	VMOVUPD.Z    64(AX), K1, Z0
+	VMOVUPD      Z0, (CX)
+	VMOVUPD.Z    64(CX), K1, Z0
 	VFMADD231PD  Z0, Z6, Z1
-	VMOVUPD      Z1, K1, 64(AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Z0
+	VMOVUPD      Z1, K1, 64(CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Z0
 	VFMADD231PD  Z0, Z6, Z2
-	VMOVUPD      Z2, (AX)
-	VMOVUPD.Z    64(AX), K1, Z0
+	VMOVUPD      Z2, (CX)
+	VMOVUPD.Z    64(CX), K1, Z0
 	VFMADD231PD  Z0, Z6, Z3
-	VMOVUPD      Z3, K1, 64(AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Z0
+	VMOVUPD      Z3, K1, 64(CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Z0
 	VFMADD231PD  Z0, Z6, Z4
-	VMOVUPD      Z4, (AX)
-	VMOVUPD.Z    64(AX), K1, Z0
+	VMOVUPD      Z4, (CX)
+	VMOVUPD.Z    64(CX), K1, Z0
 	VFMADD231PD  Z0, Z6, Z5
-	VMOVUPD      Z5, K1, 64(AX)
-	ADDQ         CX, AX
+	VMOVUPD      Z5, K1, 64(CX)
+	ADDQ         DX, CX
 	JMP          stored
 
 overwritePartial:
-	VMOVUPD Z0, (AX)
-	VMOVUPD Z1, K1, 64(AX)
-	ADDQ    CX, AX
-	VMOVUPD Z2, (AX)
-	VMOVUPD Z3, K1, 64(AX)
-	ADDQ    CX, AX
-	VMOVUPD Z4, (AX)
-	VMOVUPD Z5, K1, 64(AX)
-	ADDQ    CX, AX
+	VMOVUPD Z0, (CX)
+	VMOVUPD Z1, K1, 64(CX)
+	ADDQ    DX, CX
+	VMOVUPD Z2, (CX)
+	VMOVUPD Z3, K1, 64(CX)
+	ADDQ    DX, CX
+	VMOVUPD Z4, (CX)
+	VMOVUPD Z5, K1, 64(CX)
+	ADDQ    DX, CX
 
 stored:
+	ADDQ $0x03, AX
+	CMPQ AX, rows+32(FP)
+	JL   tile
 	VZEROUPPER
 	RET
 
-// func tile3x3AVX512(c []float64, cStride int, cols int, a []float64, aRow int, aStep int, b []float64, bPanel int, bStep int, depth int, alpha float64, beta float64)
+// func tile3x3AVX512(c []float64, cStride int, rows int, cols int, a []float64, aRow int, aStep int, b []float64, bPanel int, bStep int, depth int, alpha float64, beta float64)
 // Requires: AVX, AVX512DQ, AVX512F, MMX+
-TEXT ·tile3x3AVX512(SB), NOSPLIT, $0-144
-	MOVQ       c_base+0(FP), AX
+TEXT ·tile3x3AVX512(SB), NOSPLIT, $0-152
+	XORQ AX, AX
+
+tile:
 	MOVQ       cStride+24(FP), CX
 	SHLQ       $0x03, CX
-	VXORPD     Z0, Z0, Z0
-	PREFETCHT0 (AX)
-	VXORPD     Z1, Z1, Z1
-	PREFETCHT0 64(AX)
-	VXORPD     Z2, Z2, Z2
-	PREFETCHT0 128(AX)
-	ADDQ       CX, AX
-	VXORPD     Z3, Z3, Z3
-	PREFETCHT0 (AX)
-	VXORPD     Z4, Z4, Z4
-	PREFETCHT0 64(AX)
-	VXORPD     Z5, Z5, Z5
-	PREFETCHT0 128(AX)
-	ADDQ       CX, AX
-	VXORPD     Z6, Z6, Z6
-	PREFETCHT0 (AX)
-	VXORPD     Z7, Z7, Z7
-	PREFETCHT0 64(AX)
-	VXORPD     Z8, Z8, Z8
-	PREFETCHT0 128(AX)
-	ADDQ       CX, AX
-	MOVQ       a_base+40(FP), AX
-	MOVQ       aRow+64(FP), CX
-	SHLQ       $0x03, CX
-	MOVQ       aStep+72(FP), DX
+	IMULQ      AX, CX
+	MOVQ       c_base+0(FP), DX
+	ADDQ       DX, CX
+	MOVQ       cStride+24(FP), DX
 	SHLQ       $0x03, DX
-	MOVQ       b_base+80(FP), BX
-	MOVQ       bPanel+104(FP), SI
-	SHLQ       $0x03, SI
-	MOVQ       bStep+112(FP), DI
+	VXORPD     Z0, Z0, Z0
+	PREFETCHT0 (CX)
+	VXORPD     Z1, Z1, Z1
+	PREFETCHT0 64(CX)
+	VXORPD     Z2, Z2, Z2
+	PREFETCHT0 128(CX)
+	ADDQ       DX, CX
+	VXORPD     Z3, Z3, Z3
+	PREFETCHT0 (CX)
+	VXORPD     Z4, Z4, Z4
+	PREFETCHT0 64(CX)
+	VXORPD     Z5, Z5, Z5
+	PREFETCHT0 128(CX)
+	ADDQ       DX, CX
+	VXORPD     Z6, Z6, Z6
+	PREFETCHT0 (CX)
+	VXORPD     Z7, Z7, Z7
+	PREFETCHT0 64(CX)
+	VXORPD     Z8, Z8, Z8
+	PREFETCHT0 128(CX)
+	ADDQ       DX, CX
+	MOVQ       aRow+72(FP), CX
+	SHLQ       $0x03, CX
+	IMULQ      AX, CX
+	MOVQ       a_base+48(FP), DX
+	ADDQ       DX, CX
+	MOVQ       aRow+72(FP), DX
+	SHLQ       $0x03, DX
+	MOVQ       aStep+80(FP), BX
+	SHLQ       $0x03, BX
+	MOVQ       b_base+88(FP), SI
+	MOVQ       bPanel+112(FP), DI
 	SHLQ       $0x03, DI
-	MOVQ       depth+120(FP), R8
-	CMPQ       R8, $0x02
+	MOVQ       bStep+120(FP), R8
+	SHLQ       $0x03, R8
+	MOVQ       depth+128(FP), R9
+	CMPQ       R9, $0x02
 	JL         twoStepsDone
 
 twoSteps:
-	VMOVUPD      (BX), Z9
-	VMOVUPD      (BX)(SI*1), Z10
-	VMOVUPD      (BX)(SI*2), Z11
-	VBROADCASTSD (AX), Z12
+	VMOVUPD      (SI), Z9
+	VMOVUPD      (SI)(DI*1), Z10
+	VMOVUPD      (SI)(DI*2), Z11
+	VBROADCASTSD (CX), Z12
 	VFMADD231PD  Z9, Z12, Z0
 	VFMADD231PD  Z10, Z12, Z1
 	VFMADD231PD  Z11, Z12, Z2
-	VBROADCASTSD (AX)(CX*1), Z12
+	VBROADCASTSD (CX)(DX*1), Z12
 	VFMADD231PD  Z9, Z12, Z3
 	VFMADD231PD  Z10, Z12, Z4
 	VFMADD231PD  Z11, Z12, Z5
-	VBROADCASTSD (AX)(CX*2), Z12
+	VBROADCASTSD (CX)(DX*2), Z12
 	VFMADD231PD  Z9, Z12, Z6
 	VFMADD231PD  Z10, Z12, Z7
 	VFMADD231PD  Z11, Z12, Z8
-	ADDQ         DX, AX
-	ADDQ         DI, BX
-	VMOVUPD      (BX), Z9
-	VMOVUPD      (BX)(SI*1), Z10
-	VMOVUPD      (BX)(SI*2), Z11
-	VBROADCASTSD (AX), Z12
+	ADDQ         BX, CX
+	ADDQ         R8, SI
+	VMOVUPD      (SI), Z9
+	VMOVUPD      (SI)(DI*1), Z10
+	VMOVUPD      (SI)(DI*2), Z11
+	VBROADCASTSD (CX), Z12
 	VFMADD231PD  Z9, Z12, Z0
 	VFMADD231PD  Z10, Z12, Z1
 	VFMADD231PD  Z11, Z12, Z2
-	VBROADCASTSD (AX)(CX*1), Z12
+	VBROADCASTSD (CX)(DX*1), Z12
 	VFMADD231PD  Z9, Z12, Z3
 	VFMADD231PD  Z10, Z12, Z4
 	VFMADD231PD  Z11, Z12, Z5
-	VBROADCASTSD (AX)(CX*2), Z12
+	VBROADCASTSD (CX)(DX*2), Z12
 	VFMADD231PD  Z9, Z12, Z6
 	VFMADD231PD  Z10, Z12, Z7
 	VFMADD231PD  Z11, Z12, Z8
-	ADDQ         DX, AX
-	ADDQ         DI, BX
-	SUBQ         $0x02, R8
-	CMPQ         R8, $0x02
+	ADDQ         BX, CX
+	ADDQ         R8, SI
+	SUBQ         $0x02, R9
+	CMPQ         R9, $0x02
 	JGE          twoSteps
 
 twoStepsDone:
-	CMPQ R8, $0x01
+	CMPQ R9, $0x01
 	JL   lastStepDone
 
 lastStep:
-	VMOVUPD      (BX), Z9
-	VMOVUPD      (BX)(SI*1), Z10
-	VMOVUPD      (BX)(SI*2), Z11
-	VBROADCASTSD (AX), Z12
+	VMOVUPD      (SI), Z9
+	VMOVUPD      (SI)(DI*1), Z10
+	VMOVUPD      (SI)(DI*2), Z11
+	VBROADCASTSD (CX), Z12
 	VFMADD231PD  Z9, Z12, Z0
 	VFMADD231PD  Z10, Z12, Z1
 	VFMADD231PD  Z11, Z12, Z2
-	VBROADCASTSD (AX)(CX*1), Z12
+	VBROADCASTSD (CX)(DX*1), Z12
 	VFMADD231PD  Z9, Z12, Z3
 	VFMADD231PD  Z10, Z12, Z4
 	VFMADD231PD  Z11, Z12, Z5
-	VBROADCASTSD (AX)(CX*2), Z12
+	VBROADCASTSD (CX)(DX*2), Z12
 	VFMADD231PD  Z9, Z12, Z6
 	VFMADD231PD  Z10, Z12, Z7
 	VFMADD231PD  Z11, Z12, Z8
-	ADDQ         DX, AX
-	ADDQ         DI, BX
-	SUBQ         $0x01, R8
-	CMPQ         R8, $0x01
+	ADDQ         BX, CX
+	ADDQ         R8, SI
+	SUBQ         $0x01, R9
+	CMPQ         R9, $0x01
 	JGE          lastStep
 
 lastStepDone:
-	VBROADCASTSD alpha+128(FP), Z9
+	MOVQ         $0x3ff0000000000000, CX
+	CMPQ         CX, alpha+136(FP)
+	JE           scaled
+	VBROADCASTSD alpha+136(FP), Z9
 	VMULPD       Z9, Z0, Z0
 	VMULPD       Z9, Z1, Z1
 	VMULPD       Z9, Z2, Z2
@@ -7864,362 +8338,198 @@ lastStepDone:
 	VMULPD       Z9, Z6, Z6
 	VMULPD       Z9, Z7, Z7
 	VMULPD       Z9, Z8, Z8
-	MOVQ         c_base+0(FP), AX
+
+scaled:
 	MOVQ         cStride+24(FP), CX
 	SHLQ         $0x03, CX
-	MOVQ         cols+32(FP), DX
-	MOVQ         beta+136(FP), BX
-	SUBQ         $0x10, DX
-	CMPQ         DX, $0x08
+	IMULQ        AX, CX
+	MOVQ         c_base+0(FP), DX
+	ADDQ         DX, CX
+	MOVQ         cStride+24(FP), DX
+	SHLQ         $0x03, DX
+	MOVQ         cols+40(FP), BX
+	MOVQ         beta+144(FP), SI
+	SUBQ         $0x10, BX
+	CMPQ         BX, $0x08
 	JL           partial
-	ADDQ         BX, BX
+	ADDQ         SI, SI
 	JZ           overwrite
-	VBROADCASTSD beta+136(FP), Z9
-	VMOVUPD      (AX), Z10
+	VBROADCASTSD beta+144(FP), Z9
+	VMOVUPD      (CX), Z10
 	VFMADD231PD  Z10, Z9, Z0
-	VMOVUPD      Z0, (AX)
-	VMOVUPD      64(AX), Z0
+	VMOVUPD      Z0, (CX)
+	VMOVUPD      64(CX), Z0
 	VFMADD231PD  Z0, Z9, Z1
-	VMOVUPD      Z1, 64(AX)
-	VMOVUPD      128(AX), Z0
+	VMOVUPD      Z1, 64(CX)
+	VMOVUPD      128(CX), Z0
 	VFMADD231PD  Z0, Z9, Z2
-	VMOVUPD      Z2, 128(AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Z0
+	VMOVUPD      Z2, 128(CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Z0
 	VFMADD231PD  Z0, Z9, Z3
-	VMOVUPD      Z3, (AX)
-	VMOVUPD      64(AX), Z0
+	VMOVUPD      Z3, (CX)
+	VMOVUPD      64(CX), Z0
 	VFMADD231PD  Z0, Z9, Z4
-	VMOVUPD      Z4, 64(AX)
-	VMOVUPD      128(AX), Z0
+	VMOVUPD      Z4, 64(CX)
+	VMOVUPD      128(CX), Z0
 	VFMADD231PD  Z0, Z9, Z5
-	VMOVUPD      Z5, 128(AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Z0
+	VMOVUPD      Z5, 128(CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Z0
 	VFMADD231PD  Z0, Z9, Z6
-	VMOVUPD      Z6, (AX)
-	VMOVUPD      64(AX), Z0
+	VMOVUPD      Z6, (CX)
+	VMOVUPD      64(CX), Z0
 	VFMADD231PD  Z0, Z9, Z7
-	VMOVUPD      Z7, 64(AX)
-	VMOVUPD      128(AX), Z0
+	VMOVUPD      Z7, 64(CX)
+	VMOVUPD      128(CX), Z0
 	VFMADD231PD  Z0, Z9, Z8
-	VMOVUPD      Z8, 128(AX)
-	ADDQ         CX, AX
+	VMOVUPD      Z8, 128(CX)
+	ADDQ         DX, CX
 	JMP          stored
 
 overwrite:
-	VMOVUPD Z0, (AX)
-	VMOVUPD Z1, 64(AX)
-	VMOVUPD Z2, 128(AX)
-	ADDQ    CX, AX
-	VMOVUPD Z3, (AX)
-	VMOVUPD Z4, 64(AX)
-	VMOVUPD Z5, 128(AX)
-	ADDQ    CX, AX
-	VMOVUPD Z6, (AX)
-	VMOVUPD Z7, 64(AX)
-	VMOVUPD Z8, 128(AX)
-	ADDQ    CX, AX
+	VMOVUPD Z0, (CX)
+	VMOVUPD Z1, 64(CX)
+	VMOVUPD Z2, 128(CX)
+	ADDQ    DX, CX
+	VMOVUPD Z3, (CX)
+	VMOVUPD Z4, 64(CX)
+	VMOVUPD Z5, 128(CX)
+	ADDQ    DX, CX
+	VMOVUPD Z6, (CX)
+	VMOVUPD Z7, 64(CX)
+	VMOVUPD Z8, 128(CX)
+	ADDQ    DX, CX
 	JMP     stored
 
 partial:
-	LEAQ         constants<>+64(SB), SI
-	NEGQ         DX
-	VMOVUPD      (SI)(DX*8), Z9
+	LEAQ         constants<>+64(SB), DI
+	NEGQ         BX
+	VMOVUPD      (DI)(BX*8), Z9
 	VPMOVQ2M     Z9, K1
-	ADDQ         BX, BX
+	ADDQ         SI, SI
 	JZ           overwritePartial
-	VBROADCASTSD beta+136(FP), Z9
-	VMOVUPD      (AX), Z10
+	VBROADCASTSD beta+144(FP), Z9
+	VMOVUPD      (CX), Z10
 	VFMADD231PD  Z10, Z9, Z0
-	VMOVUPD      Z0, (AX)
-	VMOVUPD      64(AX), Z0
+	VMOVUPD      Z0, (CX)
+	VMOVUPD      64(CX), Z0
 	VFMADD231PD  Z0, Z9, Z1
-	VMOVUPD      Z1, 64(AX)
-	VMOVUPD.Z    128(AX), K1, Z0
+	VMOVUPD      Z1, 64(CX)
+	VMOVUPD.Z    128(CX), K1, Z0
 	VFMADD231PD  Z0, Z9, Z2
-	VMOVUPD      Z2, K1, 128(AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Z0
+	VMOVUPD      Z2, K1, 128(CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Z0
 	VFMADD231PD  Z0, Z9, Z3
-	VMOVUPD      Z3, (AX)
-	VMOVUPD      64(AX), Z0
+	VMOVUPD      Z3, (CX)
+	VMOVUPD      64(CX), Z0
 	VFMADD231PD  Z0, Z9, Z4
-	VMOVUPD      Z4, 64(AX)
-	VMOVUPD.Z    128(AX), K1, Z0
+	VMOVUPD      Z4, 64(CX)
+	VMOVUPD.Z    128(CX), K1, Z0
 	VFMADD231PD  Z0, Z9, Z5
-	VMOVUPD      Z5, K1, 128(AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Z0
+	VMOVUPD      Z5, K1, 128(CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Z0
 	VFMADD231PD  Z0, Z9, Z6
-	VMOVUPD      Z6, (AX)
-	VMOVUPD      64(AX), Z0
+	VMOVUPD      Z6, (CX)
+	VMOVUPD      64(CX), Z0
 	VFMADD231PD  Z0, Z9, Z7
-	VMOVUPD      Z7, 64(AX)
-	VMOVUPD.Z    128(AX), K1, Z0
+	VMOVUPD      Z7, 64(CX)
+	VMOVUPD.Z    128(CX), K1, Z0
 	VFMADD231PD  Z0, Z9, Z8
-	VMOVUPD      Z8, K1, 128(AX)
-	ADDQ         CX, AX
+	VMOVUPD      Z8, K1, 128(CX)
+	ADDQ         DX, CX
 	JMP          stored
 
 overwritePartial:
-	VMOVUPD Z0, (AX)
-	VMOVUPD Z1, 64(AX)
-	VMOVUPD Z2, K1, 128(AX)
-	ADDQ    CX, AX
-	VMOVUPD Z3, (AX)
-	VMOVUPD Z4, 64(AX)
-	VMOVUPD Z5, K1, 128(AX)
-	ADDQ    CX, AX
-	VMOVUPD Z6, (AX)
-	VMOVUPD Z7, 64(AX)
-	VMOVUPD Z8, K1, 128(AX)
-	ADDQ    CX, AX
+	VMOVUPD Z0, (CX)
+	VMOVUPD Z1, 64(CX)
+	VMOVUPD Z2, K1, 128(CX)
+	ADDQ    DX, CX
+	VMOVUPD Z3, (CX)
+	VMOVUPD Z4, 64(CX)
+	VMOVUPD Z5, K1, 128(CX)
+	ADDQ    DX, CX
+	VMOVUPD Z6, (CX)
+	VMOVUPD Z7, 64(CX)
+	VMOVUPD Z8, K1, 128(CX)
+	ADDQ    DX, CX
 
 stored:
+	ADDQ $0x03, AX
+	CMPQ AX, rows+32(FP)
+	JL   tile
 	VZEROUPPER
 	RET
 
-// func tile4x1AVX512(c []float64, cStride int, cols int, a []float64, aRow int, aStep int, b []float64, bPanel int, bStep int, depth int, alpha float64, beta float64)
+// func tile4x1AVX512(c []float64, cStride int, rows int, cols int, a []float64, aRow int, aStep int, b []float64, bPanel int, bStep int, depth int, alpha float64, beta float64)
 // Requires: AVX, AVX512DQ, AVX512F, MMX+
-TEXT ·tile4x1AVX512(SB), NOSPLIT, $0-144
-	MOVQ       c_base+0(FP), AX
+TEXT ·tile4x1AVX512(SB), NOSPLIT, $0-152
+	XORQ AX, AX
+
+tile:
 	MOVQ       cStride+24(FP), CX
 	SHLQ       $0x03, CX
+	IMULQ      AX, CX
+	MOVQ       c_base+0(FP), DX
+	ADDQ       DX, CX
+	MOVQ       cStride+24(FP), DX
+	SHLQ       $0x03, DX
 	VXORPD     Z0, Z0, Z0
-	PREFETCHT0 (AX)
-	ADDQ       CX, AX
+	PREFETCHT0 (CX)
+	ADDQ       DX, CX
 	VXORPD     Z1, Z1, Z1
-	PREFETCHT0 (AX)
-	ADDQ       CX, AX
+	PREFETCHT0 (CX)
+	ADDQ       DX, CX
 	VXORPD     Z2, Z2, Z2
-	PREFETCHT0 (AX)
-	ADDQ       CX, AX
+	PREFETCHT0 (CX)
+	ADDQ       DX, CX
 	VXORPD     Z3, Z3, Z3
-	PREFETCHT0 (AX)
-	ADDQ       CX, AX
-	MOVQ       a_base+40(FP), AX
-	MOVQ       aRow+64(FP), CX
+	PREFETCHT0 (CX)
+	ADDQ       DX, CX
+	MOVQ       aRow+72(FP), CX
 	SHLQ       $0x03, CX
-	LEAQ       (CX)(CX*2), DX
-	MOVQ       aStep+72(FP), BX
-	SHLQ       $0x03, BX
-	MOVQ       b_base+80(FP), SI
-	MOVQ       bPanel+104(FP), DI
-	SHLQ       $0x03, DI
-	MOVQ       bStep+112(FP), DI
-	SHLQ       $0x03, DI
-	MOVQ       depth+120(FP), R8
-	CMPQ       R8, $0x02
-	JL         twoStepsDone
-
-twoSteps:
-	VMOVUPD      (SI), Z4
-	VBROADCASTSD (AX), Z5
-	VFMADD231PD  Z4, Z5, Z0
-	VBROADCASTSD (AX)(CX*1), Z5
-	VFMADD231PD  Z4, Z5, Z1
-	VBROADCASTSD (AX)(CX*2), Z5
-	VFMADD231PD  Z4, Z5, Z2
-	VBROADCASTSD (AX)(DX*1), Z5
-	VFMADD231PD  Z4, Z5, Z3
-	ADDQ         BX, AX
-	ADDQ         DI, SI
-	VMOVUPD      (SI), Z4
-	VBROADCASTSD (AX), Z5
-	VFMADD231PD  Z4, Z5, Z0
-	VBROADCASTSD (AX)(CX*1), Z5
-	VFMADD231PD  Z4, Z5, Z1
-	VBROADCASTSD (AX)(CX*2), Z5
-	VFMADD231PD  Z4, Z5, Z2
-	VBROADCASTSD (AX)(DX*1), Z5
-	VFMADD231PD  Z4, Z5, Z3
-	ADDQ         BX, AX
-	ADDQ         DI, SI
-	SUBQ         $0x02, R8
-	CMPQ         R8, $0x02
-	JGE          twoSteps
-
-twoStepsDone:
-	CMPQ R8, $0x01
-	JL   lastStepDone
-
-lastStep:
-	VMOVUPD      (SI), Z4
-	VBROADCASTSD (AX), Z5
-	VFMADD231PD  Z4, Z5, Z0
-	VBROADCASTSD (AX)(CX*1), Z5
-	VFMADD231PD  Z4, Z5, Z1
-	VBROADCASTSD (AX)(CX*2), Z5
-	VFMADD231PD  Z4, Z5, Z2
-	VBROADCASTSD (AX)(DX*1), Z5
-	VFMADD231PD  Z4, Z5, Z3
-	ADDQ         BX, AX
-	ADDQ         DI, SI
-	SUBQ         $0x01, R8
-	CMPQ         R8, $0x01
-	JGE          lastStep
-
-lastStepDone:
-	VBROADCASTSD alpha+128(FP), Z4
-	VMULPD       Z4, Z0, Z0
-	VMULPD       Z4, Z1, Z1
-	VMULPD       Z4, Z2, Z2
-	VMULPD       Z4, Z3, Z3
-	MOVQ         c_base+0(FP), AX
-	MOVQ         cStride+24(FP), CX
-	SHLQ         $0x03, CX
-	MOVQ         cols+32(FP), DX
-	MOVQ         beta+136(FP), BX
-	SUBQ         $0x00, DX
-	CMPQ         DX, $0x08
-	JL           partial
-	ADDQ         BX, BX
-	JZ           overwrite
-	VBROADCASTSD beta+136(FP), Z4
-	VMOVUPD      (AX), Z5
-	VFMADD231PD  Z5, Z4, Z0
-	VMOVUPD      Z0, (AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Z0
-	VFMADD231PD  Z0, Z4, Z1
-	VMOVUPD      Z1, (AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Z0
-	VFMADD231PD  Z0, Z4, Z2
-	VMOVUPD      Z2, (AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Z0
-	VFMADD231PD  Z0, Z4, Z3
-	VMOVUPD      Z3, (AX)
-	ADDQ         CX, AX
-	JMP          stored
-
-overwrite:
-	VMOVUPD Z0, (AX)
-	ADDQ    CX, AX
-	VMOVUPD Z1, (AX)
-	ADDQ    CX, AX
-	VMOVUPD Z2, (AX)
-	ADDQ    CX, AX
-	VMOVUPD Z3, (AX)
-	ADDQ    CX, AX
-	JMP     stored
-
-partial:
-	LEAQ         constants<>+64(SB), SI
-	NEGQ         DX
-	VMOVUPD      (SI)(DX*8), Z4
-	VPMOVQ2M     Z4, K1
-	ADDQ         BX, BX
-	JZ           overwritePartial
-	VBROADCASTSD beta+136(FP), Z4
-	VMOVUPD.Z    (AX), K1, Z5
-	VFMADD231PD  Z5, Z4, Z0
-	VMOVUPD      Z0, K1, (AX)
-	ADDQ         CX, AX
-	VMOVUPD.Z    (AX), K1, Z0
-	VFMADD231PD  Z0, Z4, Z1
-	VMOVUPD      Z1, K1, (AX)
-	ADDQ         CX, AX
-	VMOVUPD.Z    (AX), K1, Z0
-	VFMADD231PD  Z0, Z4, Z2
-	VMOVUPD      Z2, K1, (AX)
-	ADDQ         CX, AX
-	VMOVUPD.Z    (AX), K1, Z0
-	VFMADD231PD  Z0, Z4, Z3
-	VMOVUPD      Z3, K1, (AX)
-	ADDQ         CX, AX
-	JMP          stored
-
-overwritePartial:
-	VMOVUPD Z0, K1, (AX)
-	ADDQ    CX, AX
-	VMOVUPD Z1, K1, (AX)
-	ADDQ    CX, AX
-	VMOVUPD Z2, K1, (AX)
-	ADDQ    CX, AX
-	VMOVUPD Z3, K1, (AX)
-	ADDQ    CX, AX
-
-stored:
-	VZEROUPPER
-	RET
-
-// func tile4x2AVX512(c []float64, cStride int, cols int, a []float64, aRow int, aStep int, b []float64, bPanel int, bStep int, depth int, alpha float64, beta float64)
-// Requires: AVX, AVX512DQ, AVX512F, MMX+
-TEXT ·tile4x2AVX512(SB), NOSPLIT, $0-144
-	MOVQ       c_base+0(FP), AX
-	MOVQ       cStride+24(FP), CX
-	SHLQ       $0x03, CX
-	VXORPD     Z0, Z0, Z0
-	PREFETCHT0 (AX)
-	VXORPD     Z1, Z1, Z1
-	PREFETCHT0 64(AX)
-	ADDQ       CX, AX
-	VXORPD     Z2, Z2, Z2
-	PREFETCHT0 (AX)
-	VXORPD     Z3, Z3, Z3
-	PREFETCHT0 64(AX)
-	ADDQ       CX, AX
-	VXORPD     Z4, Z4, Z4
-	PREFETCHT0 (AX)
-	VXORPD     Z5, Z5, Z5
-	PREFETCHT0 64(AX)
-	ADDQ       CX, AX
-	VXORPD     Z6, Z6, Z6
-	PREFETCHT0 (AX)
-	VXORPD     Z7, Z7, Z7
-	PREFETCHT0 64(AX)
-	ADDQ       CX, AX
-	MOVQ       a_base+40(FP), AX
-	MOVQ       aRow+64(FP), CX
-	SHLQ       $0x03, CX
-	LEAQ       (CX)(CX*2), DX
-	MOVQ       aStep+72(FP), BX
-	SHLQ       $0x03, BX
-	MOVQ       b_base+80(FP), SI
-	MOVQ       bPanel+104(FP), DI
-	SHLQ       $0x03, DI
-	MOVQ       bStep+112(FP), R8
+	IMULQ      AX, CX
+	MOVQ       a_base+48(FP), DX
+	ADDQ       DX, CX
+	MOVQ       aRow+72(FP), DX
+	SHLQ       $0x03, DX
+	LEAQ       (DX)(DX*2), BX
+	MOVQ       aStep+80(FP), SI
+	SHLQ       $0x03, SI
+	MOVQ       b_base+88(FP), DI
+	MOVQ       bPanel+112(FP), R8
 	SHLQ       $0x03, R8
-	MOVQ       depth+120(FP), R9
+	MOVQ       bStep+120(FP), R8
+	SHLQ       $0x03, R8
+	MOVQ       depth+128(FP), R9
 	CMPQ       R9, $0x02
 	JL         twoStepsDone
 
 twoSteps:
-	VMOVUPD      (SI), Z8
-	VMOVUPD      (SI)(DI*1), Z9
-	VBROADCASTSD (AX), Z10
-	VFMADD231PD  Z8, Z10, Z0
-	VFMADD231PD  Z9, Z10, Z1
-	VBROADCASTSD (AX)(CX*1), Z10
-	VFMADD231PD  Z8, Z10, Z2
-	VFMADD231PD  Z9, Z10, Z3
-	VBROADCASTSD (AX)(CX*2), Z10
-	VFMADD231PD  Z8, Z10, Z4
-	VFMADD231PD  Z9, Z10, Z5
-	VBROADCASTSD (AX)(DX*1), Z10
-	VFMADD231PD  Z8, Z10, Z6
-	VFMADD231PD  Z9, Z10, Z7
-	ADDQ         BX, AX
-	ADDQ         R8, SI
-	VMOVUPD      (SI), Z8
-	VMOVUPD      (SI)(DI*1), Z9
-	VBROADCASTSD (AX), Z10
-	VFMADD231PD  Z8, Z10, Z0
-	VFMADD231PD  Z9, Z10, Z1
-	VBROADCASTSD (AX)(CX*1), Z10
-	VFMADD231PD  Z8, Z10, Z2
-	VFMADD231PD  Z9, Z10, Z3
-	VBROADCASTSD (AX)(CX*2), Z10
-	VFMADD231PD  Z8, Z10, Z4
-	VFMADD231PD  Z9, Z10, Z5
-	VBROADCASTSD (AX)(DX*1), Z10
-	VFMADD231PD  Z8, Z10, Z6
-	VFMADD231PD  Z9, Z10, Z7
-	ADDQ         BX, AX
-	ADDQ         R8, SI
+	VMOVUPD      (DI), Z4
+	VBROADCASTSD (CX), Z5
+	VFMADD231PD  Z4, Z5, Z0
+	VBROADCASTSD (CX)(DX*1), Z5
+	VFMADD231PD  Z4, Z5, Z1
+	VBROADCASTSD (CX)(DX*2), Z5
+	VFMADD231PD  Z4, Z5, Z2
+	VBROADCASTSD (CX)(BX*1), Z5
+	VFMADD231PD  Z4, Z5, Z3
+	ADDQ         SI, CX
+	ADDQ         R8, DI
+	VMOVUPD      (DI), Z4
+	VBROADCASTSD (CX), Z5
+	VFMADD231PD  Z4, Z5, Z0
+	VBROADCASTSD (CX)(DX*1), Z5
+	VFMADD231PD  Z4, Z5, Z1
+	VBROADCASTSD (CX)(DX*2), Z5
+	VFMADD231PD  Z4, Z5, Z2
+	VBROADCASTSD (CX)(BX*1), Z5
+	VFMADD231PD  Z4, Z5, Z3
+	ADDQ         SI, CX
+	ADDQ         R8, DI
 	SUBQ         $0x02, R9
 	CMPQ         R9, $0x02
 	JGE          twoSteps
@@ -8229,28 +8539,238 @@ twoStepsDone:
 	JL   lastStepDone
 
 lastStep:
-	VMOVUPD      (SI), Z8
-	VMOVUPD      (SI)(DI*1), Z9
-	VBROADCASTSD (AX), Z10
-	VFMADD231PD  Z8, Z10, Z0
-	VFMADD231PD  Z9, Z10, Z1
-	VBROADCASTSD (AX)(CX*1), Z10
-	VFMADD231PD  Z8, Z10, Z2
-	VFMADD231PD  Z9, Z10, Z3
-	VBROADCASTSD (AX)(CX*2), Z10
-	VFMADD231PD  Z8, Z10, Z4
-	VFMADD231PD  Z9, Z10, Z5
-	VBROADCASTSD (AX)(DX*1), Z10
-	VFMADD231PD  Z8, Z10, Z6
-	VFMADD231PD  Z9, Z10, Z7
-	ADDQ         BX, AX
-	ADDQ         R8, SI
+	VMOVUPD      (DI), Z4
+	VBROADCASTSD (CX), Z5
+	VFMADD231PD  Z4, Z5, Z0
+	VBROADCASTSD (CX)(DX*1), Z5
+	VFMADD231PD  Z4, Z5, Z1
+	VBROADCASTSD (CX)(DX*2), Z5
+	VFMADD231PD  Z4, Z5, Z2
+	VBROADCASTSD (CX)(BX*1), Z5
+	VFMADD231PD  Z4, Z5, Z3
+	ADDQ         SI, CX
+	ADDQ         R8, DI
 	SUBQ         $0x01, R9
 	CMPQ         R9, $0x01
 	JGE          lastStep
 
 lastStepDone:
-	VBROADCASTSD alpha+128(FP), Z8
+	MOVQ         $0x3ff0000000000000, CX
+	CMPQ         CX, alpha+136(FP)
+	JE           scaled
+	VBROADCASTSD alpha+136(FP), Z4
+	VMULPD       Z4, Z0, Z0
+	VMULPD       Z4, Z1, Z1
+	VMULPD       Z4, Z2, Z2
+	VMULPD       Z4, Z3, Z3
+
+scaled:
+	MOVQ         cStride+24(FP), CX
+	SHLQ         $0x03, CX
+	IMULQ        AX, CX
+	MOVQ         c_base+0(FP), DX
+	ADDQ         DX, CX
+	MOVQ         cStride+24(FP), DX
+	SHLQ         $0x03, DX
+	MOVQ         cols+40(FP), BX
+	MOVQ         beta+144(FP), SI
+	SUBQ         $0x00, BX
+	CMPQ         BX, $0x08
+	JL           partial
+	ADDQ         SI, SI
+	JZ           overwrite
+	VBROADCASTSD beta+144(FP), Z4
+	VMOVUPD      (CX), Z5
+	VFMADD231PD  Z5, Z4, Z0
+	VMOVUPD      Z0, (CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Z0
+	VFMADD231PD  Z0, Z4, Z1
+	VMOVUPD      Z1, (CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Z0
+	VFMADD231PD  Z0, Z4, Z2
+	VMOVUPD      Z2, (CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Z0
+	VFMADD231PD  Z0, Z4, Z3
+	VMOVUPD      Z3, (CX)
+	ADDQ         DX, CX
+	JMP          stored
+
+overwrite:
+	VMOVUPD Z0, (CX)
+	ADDQ    DX, CX
+	VMOVUPD Z1, (CX)
+	ADDQ    DX, CX
+	VMOVUPD Z2, (CX)
+	ADDQ    DX, CX
+	VMOVUPD Z3, (CX)
+	ADDQ    DX, CX
+	JMP     stored
+
+partial:
+	LEAQ         constants<>+64(SB), DI
+	NEGQ         BX
+	VMOVUPD      (DI)(BX*8), Z4
+	VPMOVQ2M     Z4, K1
+	ADDQ         SI, SI
+	JZ           overwritePartial
+	VBROADCASTSD beta+144(FP), Z4
+	VMOVUPD.Z    (CX), K1, Z5
+	VFMADD231PD  Z5, Z4, Z0
+	VMOVUPD      Z0, K1, (CX)
+	ADDQ         DX, CX
+	VMOVUPD.Z    (CX), K1, Z0
+	VFMADD231PD  Z0, Z4, Z1
+	VMOVUPD      Z1, K1, (CX)
+	ADDQ         DX, CX
+	VMOVUPD.Z    (CX), K1, Z0
+	VFMADD231PD  Z0, Z4, Z2
+	VMOVUPD      Z2, K1, (CX)
+	ADDQ         DX, CX
+	VMOVUPD.Z    (CX), K1, Z0
+	VFMADD231PD  Z0, Z4, Z3
+	VMOVUPD      Z3, K1, (CX)
+	ADDQ         DX, CX
+	JMP          stored
+
+overwritePartial:
+	VMOVUPD Z0, K1, (CX)
+	ADDQ    DX, CX
+	VMOVUPD Z1, K1, (CX)
+	ADDQ    DX, CX
+	VMOVUPD Z2, K1, (CX)
+	ADDQ    DX, CX
+	VMOVUPD Z3, K1, (CX)
+	ADDQ    DX, CX
+
+stored:
+	ADDQ $0x04, AX
+	CMPQ AX, rows+32(FP)
+	JL   tile
+	VZEROUPPER
+	RET
+
+// func tile4x2AVX512(c []float64, cStride int, rows int, cols int, a []float64, aRow int, aStep int, b []float64, bPanel int, bStep int, depth int, alpha float64, beta float64)
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
+TEXT ·tile4x2AVX512(SB), NOSPLIT, $0-152
+	XORQ AX, AX
+
+tile:
+	MOVQ       cStride+24(FP), CX
+	SHLQ       $0x03, CX
+	IMULQ      AX, CX
+	MOVQ       c_base+0(FP), DX
+	ADDQ       DX, CX
+	MOVQ       cStride+24(FP), DX
+	SHLQ       $0x03, DX
+	VXORPD     Z0, Z0, Z0
+	PREFETCHT0 (CX)
+	VXORPD     Z1, Z1, Z1
+	PREFETCHT0 64(CX)
+	ADDQ       DX, CX
+	VXORPD     Z2, Z2, Z2
+	PREFETCHT0 (CX)
+	VXORPD     Z3, Z3, Z3
+	PREFETCHT0 64(CX)
+	ADDQ       DX, CX
+	VXORPD     Z4, Z4, Z4
+	PREFETCHT0 (CX)
+	VXORPD     Z5, Z5, Z5
+	PREFETCHT0 64(CX)
+	ADDQ       DX, CX
+	VXORPD     Z6, Z6, Z6
+	PREFETCHT0 (CX)
+	VXORPD     Z7, Z7, Z7
+	PREFETCHT0 64(CX)
+	ADDQ       DX, CX
+	MOVQ       aRow+72(FP), CX
+	SHLQ       $0x03, CX
+	IMULQ      AX, CX
+	MOVQ       a_base+48(FP), DX
+	ADDQ       DX, CX
+	MOVQ       aRow+72(FP), DX
+	SHLQ       $0x03, DX
+	LEAQ       (DX)(DX*2), BX
+	MOVQ       aStep+80(FP), SI
+	SHLQ       $0x03, SI
+	MOVQ       b_base+88(FP), DI
+	MOVQ       bPanel+112(FP), R8
+	SHLQ       $0x03, R8
+	MOVQ       bStep+120(FP), R9
+	SHLQ       $0x03, R9
+	MOVQ       depth+128(FP), R10
+	CMPQ       R10, $0x02
+	JL         twoStepsDone
+
+twoSteps:
+	VMOVUPD      (DI), Z8
+	VMOVUPD      (DI)(R8*1), Z9
+	VBROADCASTSD (CX), Z10
+	VFMADD231PD  Z8, Z10, Z0
+	VFMADD231PD  Z9, Z10, Z1
+	VBROADCASTSD (CX)(DX*1), Z10
+	VFMADD231PD  Z8, Z10, Z2
+	VFMADD231PD  Z9, Z10, Z3
+	VBROADCASTSD (CX)(DX*2), Z10
+	VFMADD231PD  Z8, Z10, Z4
+	VFMADD231PD  Z9, Z10, Z5
+	VBROADCASTSD (CX)(BX*1), Z10
+	VFMADD231PD  Z8, Z10, Z6
+	VFMADD231PD  Z9, Z10, Z7
+	ADDQ         SI, CX
+	ADDQ         R9, DI
+	VMOVUPD      (DI), Z8
+	VMOVUPD      (DI)(R8*1), Z9
+	VBROADCASTSD (CX), Z10
+	VFMADD231PD  Z8, Z10, Z0
+	VFMADD231PD  Z9, Z10, Z1
+	VBROADCASTSD (CX)(DX*1), Z10
+	VFMADD231PD  Z8, Z10, Z2
+	VFMADD231PD  Z9, Z10, Z3
+	VBROADCASTSD (CX)(DX*2), Z10
+	VFMADD231PD  Z8, Z10, Z4
+	VFMADD231PD  Z9, Z10, Z5
+	VBROADCASTSD (CX)(BX*1), Z10
+	VFMADD231PD  Z8, Z10, Z6
+	VFMADD231PD  Z9, Z10, Z7
+	ADDQ         SI, CX
+	ADDQ         R9, DI
+	SUBQ         $0x02, R10
+	CMPQ         R10, $0x02
+	JGE          twoSteps
+
+twoStepsDone:
+	CMPQ R10, $0x01
+	JL   lastStepDone
+
+lastStep:
+	VMOVUPD      (DI), Z8
+	VMOVUPD      (DI)(R8*1), Z9
+	VBROADCASTSD (CX), Z10
+	VFMADD231PD  Z8, Z10, Z0
+	VFMADD231PD  Z9, Z10, Z1
+	VBROADCASTSD (CX)(DX*1), Z10
+	VFMADD231PD  Z8, Z10, Z2
+	VFMADD231PD  Z9, Z10, Z3
+	VBROADCASTSD (CX)(DX*2), Z10
+	VFMADD231PD  Z8, Z10, Z4
+	VFMADD231PD  Z9, Z10, Z5
+	VBROADCASTSD (CX)(BX*1), Z10
+	VFMADD231PD  Z8, Z10, Z6
+	VFMADD231PD  Z9, Z10, Z7
+	ADDQ         SI, CX
+	ADDQ         R9, DI
+	SUBQ         $0x01, R10
+	CMPQ         R10, $0x01
+	JGE          lastStep
+
+lastStepDone:
+	MOVQ         $0x3ff0000000000000, CX
+	CMPQ         CX, alpha+136(FP)
+	JE           scaled
+	VBROADCASTSD alpha+136(FP), Z8
 	VMULPD       Z8, Z0, Z0
 	VMULPD       Z8, Z1, Z1
 	VMULPD       Z8, Z2, Z2
@@ -8259,246 +8779,269 @@ lastStepDone:
 	VMULPD       Z8, Z5, Z5
 	VMULPD       Z8, Z6, Z6
 	VMULPD       Z8, Z7, Z7
-	MOVQ         c_base+0(FP), AX
+
+scaled:
 	MOVQ         cStride+24(FP), CX
 	SHLQ         $0x03, CX
-	MOVQ         cols+32(FP), DX
-	MOVQ         beta+136(FP), BX
-	SUBQ         $0x08, DX
-	CMPQ         DX, $0x08
+	IMULQ        AX, CX
+	MOVQ         c_base+0(FP), DX
+	ADDQ         DX, CX
+	MOVQ         cStride+24(FP), DX
+	SHLQ         $0x03, DX
+	MOVQ         cols+40(FP), BX
+	MOVQ         beta+144(FP), SI
+	SUBQ         $0x08, BX
+	CMPQ         BX, $0x08
 	JL           partial
-	ADDQ         BX, BX
+	ADDQ         SI, SI
 	JZ           overwrite
-	VBROADCASTSD beta+136(FP), Z8
-	VMOVUPD      (AX), Z9
+	VBROADCASTSD beta+144(FP), Z8
+	VMOVUPD      (CX), Z9
 	VFMADD231PD  Z9, Z8, Z0
-	VMOVUPD      Z0, (AX)
-	VMOVUPD      64(AX), Z0
+	VMOVUPD      Z0, (CX)
+	VMOVUPD      64(CX), Z0
 	VFMADD231PD  Z0, Z8, Z1
-	VMOVUPD      Z1, 64(AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Z0
+	VMOVUPD      Z1, 64(CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Z0
 	VFMADD231PD  Z0, Z8, Z2
-	VMOVUPD      Z2, (AX)
-	VMOVUPD      64(AX), Z0
+	VMOVUPD      Z2, (CX)
+	VMOVUPD      64(CX), Z0
 	VFMADD231PD  Z0, Z8, Z3
-	VMOVUPD      Z3, 64(AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Z0
+	VMOVUPD      Z3, 64(CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Z0
 	VFMADD231PD  Z0, Z8, Z4
-	VMOVUPD      Z4, (AX)
-	VMOVUPD      64(AX), Z0
+	VMOVUPD      Z4, (CX)
+	VMOVUPD      64(CX), Z0
 	VFMADD231PD  Z0, Z8, Z5
-	VMOVUPD      Z5, 64(AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Z0
+	VMOVUPD      Z5, 64(CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Z0
 	VFMADD231PD  Z0, Z8, Z6
-	VMOVUPD      Z6, (AX)
-	VMOVUPD      64(AX), Z0
+	VMOVUPD      Z6, (CX)
+	VMOVUPD      64(CX), Z0
 	VFMADD231PD  Z0, Z8, Z7
-	VMOVUPD      Z7, 64(AX)
-	ADDQ         CX, AX
+	VMOVUPD      Z7, 64(CX)
+	ADDQ         DX, CX
 	JMP          stored
 
 overwrite:
-	VMOVUPD Z0, (AX)
-	VMOVUPD Z1, 64(AX)
-	ADDQ    CX, AX
-	VMOVUPD Z2, (AX)
-	VMOVUPD Z3, 64(AX)
-	ADDQ    CX, AX
-	VMOVUPD Z4, (AX)
-	VMOVUPD Z5, 64(AX)
-	ADDQ    CX, AX
-	VMOVUPD Z6, (AX)
-	VMOVUPD Z7, 64(AX)
-	ADDQ    CX, AX
+	VMOVUPD Z0, (CX)
+	VMOVUPD Z1, 64(CX)
+	ADDQ    DX, CX
+	VMOVUPD Z2, (CX)
+	VMOVUPD Z3, 64(CX)
+	ADDQ    DX, CX
+	VMOVUPD Z4, (CX)
+	VMOVUPD Z5, 64(CX)
+	ADDQ    DX, CX
+	VMOVUPD Z6, (CX)
+	VMOVUPD Z7, 64(CX)
+	ADDQ    DX, CX
 	JMP     stored
 
 partial:
-	LEAQ         constants<>+64(SB), SI
-	NEGQ         DX
-	VMOVUPD      (SI)(DX*8), Z8
+	LEAQ         constants<>+64(SB), DI
+	NEGQ         BX
+	VMOVUPD      (DI)(BX*8), Z8
 	VPMOVQ2M     Z8, K1
-	ADDQ         BX, BX
+	ADDQ         SI, SI
 	JZ           overwritePartial
-	VBROADCASTSD beta+136(FP), Z8
-	VMOVUPD      (AX), Z9
+	VBROADCASTSD beta+144(FP), Z8
+	VMOVUPD      (CX), Z9
 	VFMADD231PD  Z9, Z8, Z0
-	VMOVUPD      Z0, (AX)
-	VMOVUPD.Z    64(AX), K1, Z0
+	VMOVUPD      Z0, (CX)
+	VMOVUPD.Z    64(CX), K1, Z0
 	VFMADD231PD  Z0, Z8, Z1
-	VMOVUPD      Z1, K1, 64(AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Z0
+	VMOVUPD      Z1, K1, 64(CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Z0
 	VFMADD231PD  Z0, Z8, Z2
-	VMOVUPD      Z2, (AX)
-	VMOVUPD.Z    64(AX), K1, Z0
+	VMOVUPD      Z2, (CX)
+	VMOVUPD.Z    64(CX), K1, Z0
 	VFMADD231PD  Z0, Z8, Z3
-	VMOVUPD      Z3, K1, 64(AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Z0
+	VMOVUPD      Z3, K1, 64(CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Z0
 	VFMADD231PD  Z0, Z8, Z4
-	VMOVUPD      Z4, (AX)
-	VMOVUPD.Z    64(AX), K1, Z0
+	VMOVUPD      Z4, (CX)
+	VMOVUPD.Z    64(CX), K1, Z0
 	VFMADD231PD  Z0, Z8, Z5
-	VMOVUPD      Z5, K1, 64(AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Z0
+	VMOVUPD      Z5, K1, 64(CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Z0
 	VFMADD231PD  Z0, Z8, Z6
-	VMOVUPD      Z6, (AX)
-	VMOVUPD.Z    64(AX), K1, Z0
+	VMOVUPD      Z6, (CX)
+	VMOVUPD.Z    64(CX), K1, Z0
 	VFMADD231PD  Z0, Z8, Z7
-	VMOVUPD      Z7, K1, 64(AX)
-	ADDQ         CX, AX
+	VMOVUPD      Z7, K1, 64(CX)
+	ADDQ         DX, CX
 	JMP          stored
 
 overwritePartial:
-	VMOVUPD Z0, (AX)
-	VMOVUPD Z1, K1, 64(AX)
-	ADDQ    CX, AX
-	VMOVUPD Z2, (AX)
-	VMOVUPD Z3, K1, 64(AX)
-	ADDQ    CX, AX
-	VMOVUPD Z4, (AX)
-	VMOVUPD Z5, K1, 64(AX)
-	ADDQ    CX, AX
-	VMOVUPD Z6, (AX)
-	VMOVUPD Z7, K1, 64(AX)
-	ADDQ    CX, AX
+	VMOVUPD Z0, (CX)
+	VMOVUPD Z1, K1, 64(CX)
+	ADDQ    DX, CX
+	VMOVUPD Z2, (CX)
+	VMOVUPD Z3, K1, 64(CX)
+	ADDQ    DX, CX
+	VMOVUPD Z4, (CX)
+	VMOVUPD Z5, K1, 64(CX)
+	ADDQ    DX, CX
+	VMOVUPD Z6, (CX)
+	VMOVUPD Z7, K1, 64(CX)
+	ADDQ    DX, CX
 
 stored:
+	ADDQ $0x04, AX
+	CMPQ AX, rows+32(FP)
+	JL   tile
 	VZEROUPPER
 	RET
 
-// func tile4x3AVX512(c []float64, cStride int, cols int, a []float64, aRow int, aStep int, b []float64, bPanel int, bStep int, depth int, alpha float64, beta float64)
+// func tile4x3AVX512(c []float64, cStride int, rows int, cols int, a []float64, aRow int, aStep int, b []float64, bPanel int, bStep int, depth int, alpha float64, beta float64)
 // Requires: AVX, AVX512DQ, AVX512F, MMX+
-TEXT ·tile4x3AVX512(SB), NOSPLIT, $0-144
-	MOVQ       c_base+0(FP), AX
+TEXT ·tile4x3AVX512(SB), NOSPLIT, $0-152
+	XORQ AX, AX
+
+tile:
 	MOVQ       cStride+24(FP), CX
 	SHLQ       $0x03, CX
+	IMULQ      AX, CX
+	MOVQ       c_base+0(FP), DX
+	ADDQ       DX, CX
+	MOVQ       cStride+24(FP), DX
+	SHLQ       $0x03, DX
 	VXORPD     Z0, Z0, Z0
-	PREFETCHT0 (AX)
+	PREFETCHT0 (CX)
 	VXORPD     Z1, Z1, Z1
-	PREFETCHT0 64(AX)
+	PREFETCHT0 64(CX)
 	VXORPD     Z2, Z2, Z2
-	PREFETCHT0 128(AX)
-	ADDQ       CX, AX
+	PREFETCHT0 128(CX)
+	ADDQ       DX, CX
 	VXORPD     Z3, Z3, Z3
-	PREFETCHT0 (AX)
+	PREFETCHT0 (CX)
 	VXORPD     Z4, Z4, Z4
-	PREFETCHT0 64(AX)
+	PREFETCHT0 64(CX)
 	VXORPD     Z5, Z5, Z5
-	PREFETCHT0 128(AX)
-	ADDQ       CX, AX
+	PREFETCHT0 128(CX)
+	ADDQ       DX, CX
 	VXORPD     Z6, Z6, Z6
-	PREFETCHT0 (AX)
+	PREFETCHT0 (CX)
 	VXORPD     Z7, Z7, Z7
-	PREFETCHT0 64(AX)
+	PREFETCHT0 64(CX)
 	VXORPD     Z8, Z8, Z8
-	PREFETCHT0 128(AX)
-	ADDQ       CX, AX
+	PREFETCHT0 128(CX)
+	ADDQ       DX, CX
 	VXORPD     Z9, Z9, Z9
-	PREFETCHT0 (AX)
+	PREFETCHT0 (CX)
 	VXORPD     Z10, Z10, Z10
-	PREFETCHT0 64(AX)
+	PREFETCHT0 64(CX)
 	VXORPD     Z11, Z11, Z11
-	PREFETCHT0 128(AX)
-	ADDQ       CX, AX
-	MOVQ       a_base+40(FP), AX
-	MOVQ       aRow+64(FP), CX
+	PREFETCHT0 128(CX)
+	ADDQ       DX, CX
+	MOVQ       aRow+72(FP), CX
 	SHLQ       $0x03, CX
-	LEAQ       (CX)(CX*2), DX
-	MOVQ       aStep+72(FP), BX
-	SHLQ       $0x03, BX
-	MOVQ       b_base+80(FP), SI
-	MOVQ       bPanel+104(FP), DI
-	SHLQ       $0x03, DI
-	MOVQ       bStep+112(FP), R8
+	IMULQ      AX, CX
+	MOVQ       a_base+48(FP), DX
+	ADDQ       DX, CX
+	MOVQ       aRow+72(FP), DX
+	SHLQ       $0x03, DX
+	LEAQ       (DX)(DX*2), BX
+	MOVQ       aStep+80(FP), SI
+	SHLQ       $0x03, SI
+	MOVQ       b_base+88(FP), DI
+	MOVQ       bPanel+112(FP), R8
 	SHLQ       $0x03, R8
-	MOVQ       depth+120(FP), R9
-	CMPQ       R9, $0x02
+	MOVQ       bStep+120(FP), R9
+	SHLQ       $0x03, R9
+	MOVQ       depth+128(FP), R10
+	CMPQ       R10, $0x02
 	JL         twoStepsDone
 
 twoSteps:
-	VMOVUPD      (SI), Z12
-	VMOVUPD      (SI)(DI*1), Z13
-	VMOVUPD      (SI)(DI*2), Z14
-	VBROADCASTSD (AX), Z15
+	VMOVUPD      (DI), Z12
+	VMOVUPD      (DI)(R8*1), Z13
+	VMOVUPD      (DI)(R8*2), Z14
+	VBROADCASTSD (CX), Z15
 	VFMADD231PD  Z12, Z15, Z0
 	VFMADD231PD  Z13, Z15, Z1
 	VFMADD231PD  Z14, Z15, Z2
-	VBROADCASTSD (AX)(CX*1), Z15
+	VBROADCASTSD (CX)(DX*1), Z15
 	VFMADD231PD  Z12, Z15, Z3
 	VFMADD231PD  Z13, Z15, Z4
 	VFMADD231PD  Z14, Z15, Z5
-	VBROADCASTSD (AX)(CX*2), Z15
+	VBROADCASTSD (CX)(DX*2), Z15
 	VFMADD231PD  Z12, Z15, Z6
 	VFMADD231PD  Z13, Z15, Z7
 	VFMADD231PD  Z14, Z15, Z8
-	VBROADCASTSD (AX)(DX*1), Z15
+	VBROADCASTSD (CX)(BX*1), Z15
 	VFMADD231PD  Z12, Z15, Z9
 	VFMADD231PD  Z13, Z15, Z10
 	VFMADD231PD  Z14, Z15, Z11
-	ADDQ         BX, AX
-	ADDQ         R8, SI
-	VMOVUPD      (SI), Z12
-	VMOVUPD      (SI)(DI*1), Z13
-	VMOVUPD      (SI)(DI*2), Z14
-	VBROADCASTSD (AX), Z15
+	ADDQ         SI, CX
+	ADDQ         R9, DI
+	VMOVUPD      (DI), Z12
+	VMOVUPD      (DI)(R8*1), Z13
+	VMOVUPD      (DI)(R8*2), Z14
+	VBROADCASTSD (CX), Z15
 	VFMADD231PD  Z12, Z15, Z0
 	VFMADD231PD  Z13, Z15, Z1
 	VFMADD231PD  Z14, Z15, Z2
-	VBROADCASTSD (AX)(CX*1), Z15
+	VBROADCASTSD (CX)(DX*1), Z15
 	VFMADD231PD  Z12, Z15, Z3
 	VFMADD231PD  Z13, Z15, Z4
 	VFMADD231PD  Z14, Z15, Z5
-	VBROADCASTSD (AX)(CX*2), Z15
+	VBROADCASTSD (CX)(DX*2), Z15
 	VFMADD231PD  Z12, Z15, Z6
 	VFMADD231PD  Z13, Z15, Z7
 	VFMADD231PD  Z14, Z15, Z8
-	VBROADCASTSD (AX)(DX*1), Z15
+	VBROADCASTSD (CX)(BX*1), Z15
 	VFMADD231PD  Z12, Z15, Z9
 	VFMADD231PD  Z13, Z15, Z10
 	VFMADD231PD  Z14, Z15, Z11
-	ADDQ         BX, AX
-	ADDQ         R8, SI
-	SUBQ         $0x02, R9
-	CMPQ         R9, $0x02
+	ADDQ         SI, CX
+	ADDQ         R9, DI
+	SUBQ         $0x02, R10
+	CMPQ         R10, $0x02
 	JGE          twoSteps
 
 twoStepsDone:
-	CMPQ R9, $0x01
+	CMPQ R10, $0x01
 	JL   lastStepDone
 
 lastStep:
-	VMOVUPD      (SI), Z12
-	VMOVUPD      (SI)(DI*1), Z13
-	VMOVUPD      (SI)(DI*2), Z14
-	VBROADCASTSD (AX), Z15
+	VMOVUPD      (DI), Z12
+	VMOVUPD      (DI)(R8*1), Z13
+	VMOVUPD      (DI)(R8*2), Z14
+	VBROADCASTSD (CX), Z15
 	VFMADD231PD  Z12, Z15, Z0
 	VFMADD231PD  Z13, Z15, Z1
 	VFMADD231PD  Z14, Z15, Z2
-	VBROADCASTSD (AX)(CX*1), Z15
+	VBROADCASTSD (CX)(DX*1), Z15
 	VFMADD231PD  Z12, Z15, Z3
 	VFMADD231PD  Z13, Z15, Z4
 	VFMADD231PD  Z14, Z15, Z5
-	VBROADCASTSD (AX)(CX*2), Z15
+	VBROADCASTSD (CX)(DX*2), Z15
 	VFMADD231PD  Z12, Z15, Z6
 	VFMADD231PD  Z13, Z15, Z7
 	VFMADD231PD  Z14, Z15, Z8
-	VBROADCASTSD (AX)(DX*1), Z15
+	VBROADCASTSD (CX)(BX*1), Z15
 	VFMADD231PD  Z12, Z15, Z9
 	VFMADD231PD  Z13, Z15, Z10
 	VFMADD231PD  Z14, Z15, Z11
-	ADDQ         BX, AX
-	ADDQ         R8, SI
-	SUBQ         $0x01, R9
-	CMPQ         R9, $0x01
+	ADDQ         SI, CX
+	ADDQ         R9, DI
+	SUBQ         $0x01, R10
+	CMPQ         R10, $0x01
 	JGE          lastStep
 
 lastStepDone:
-	VBROADCASTSD alpha+128(FP), Z12
+	MOVQ         $0x3ff0000000000000, CX
+	CMPQ         CX, alpha+136(FP)
+	JE           scaled
+	VBROADCASTSD alpha+136(FP), Z12
 	VMULPD       Z12, Z0, Z0
 	VMULPD       Z12, Z1, Z1
 	VMULPD       Z12, Z2, Z2
@@ -8511,423 +9054,233 @@ lastStepDone:
 	VMULPD       Z12, Z9, Z9
 	VMULPD       Z12, Z10, Z10
 	VMULPD       Z12, Z11, Z11
-	MOVQ         c_base+0(FP), AX
+
+scaled:
 	MOVQ         cStride+24(FP), CX
 	SHLQ         $0x03, CX
-	MOVQ         cols+32(FP), DX
-	MOVQ         beta+136(FP), BX
-	SUBQ         $0x10, DX
-	CMPQ         DX, $0x08
+	IMULQ        AX, CX
+	MOVQ         c_base+0(FP), DX
+	ADDQ         DX, CX
+	MOVQ         cStride+24(FP), DX
+	SHLQ         $0x03, DX
+	MOVQ         cols+40(FP), BX
+	MOVQ         beta+144(FP), SI
+	SUBQ         $0x10, BX
+	CMPQ         BX, $0x08
 	JL           partial
-	ADDQ         BX, BX
+	ADDQ         SI, SI
 	JZ           overwrite
-	VBROADCASTSD beta+136(FP), Z12
-	VMOVUPD      (AX), Z13
+	VBROADCASTSD beta+144(FP), Z12
+	VMOVUPD      (CX), Z13
 	VFMADD231PD  Z13, Z12, Z0
-	VMOVUPD      Z0, (AX)
-	VMOVUPD      64(AX), Z0
+	VMOVUPD      Z0, (CX)
+	VMOVUPD      64(CX), Z0
 	VFMADD231PD  Z0, Z12, Z1
-	VMOVUPD      Z1, 64(AX)
-	VMOVUPD      128(AX), Z0
+	VMOVUPD      Z1, 64(CX)
+	VMOVUPD      128(CX), Z0
 	VFMADD231PD  Z0, Z12, Z2
-	VMOVUPD      Z2, 128(AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Z0
+	VMOVUPD      Z2, 128(CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Z0
 	VFMADD231PD  Z0, Z12, Z3
-	VMOVUPD      Z3, (AX)
-	VMOVUPD      64(AX), Z0
+	VMOVUPD      Z3, (CX)
+	VMOVUPD      64(CX), Z0
 	VFMADD231PD  Z0, Z12, Z4
-	VMOVUPD      Z4, 64(AX)
-	VMOVUPD      128(AX), Z0
+	VMOVUPD      Z4, 64(CX)
+	VMOVUPD      128(CX), Z0
 	VFMADD231PD  Z0, Z12, Z5
-	VMOVUPD      Z5, 128(AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Z0
+	VMOVUPD      Z5, 128(CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Z0
 	VFMADD231PD  Z0, Z12, Z6
-	VMOVUPD      Z6, (AX)
-	VMOVUPD      64(AX), Z0
+	VMOVUPD      Z6, (CX)
+	VMOVUPD      64(CX), Z0
 	VFMADD231PD  Z0, Z12, Z7
-	VMOVUPD      Z7, 64(AX)
-	VMOVUPD      128(AX), Z0
+	VMOVUPD      Z7, 64(CX)
+	VMOVUPD      128(CX), Z0
 	VFMADD231PD  Z0, Z12, Z8
-	VMOVUPD      Z8, 128(AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Z0
+	VMOVUPD      Z8, 128(CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Z0
 	VFMADD231PD  Z0, Z12, Z9
-	VMOVUPD      Z9, (AX)
-	VMOVUPD      64(AX), Z0
+	VMOVUPD      Z9, (CX)
+	VMOVUPD      64(CX), Z0
 	VFMADD231PD  Z0, Z12, Z10
-	VMOVUPD      Z10, 64(AX)
-	VMOVUPD      128(AX), Z0
+	VMOVUPD      Z10, 64(CX)
+	VMOVUPD      128(CX), Z0
 	VFMADD231PD  Z0, Z12, Z11
-	VMOVUPD      Z11, 128(AX)
-	ADDQ         CX, AX
+	VMOVUPD      Z11, 128(CX)
+	ADDQ         DX, CX
 	JMP          stored
 
 overwrite:
-	VMOVUPD Z0, (AX)
-	VMOVUPD Z1, 64(AX)
-	VMOVUPD Z2, 128(AX)
-	ADDQ    CX, AX
-	VMOVUPD Z3, (AX)
-	VMOVUPD Z4, 64(AX)
-	VMOVUPD Z5, 128(AX)
-	ADDQ    CX, AX
-	VMOVUPD Z6, (AX)
-	VMOVUPD Z7, 64(AX)
-	VMOVUPD Z8, 128(AX)
-	ADDQ    CX, AX
-	VMOVUPD Z9, (AX)
-	VMOVUPD Z10, 64(AX)
-	VMOVUPD Z11, 128(AX)
-	ADDQ    CX, AX
+	VMOVUPD Z0, (CX)
+	VMOVUPD Z1, 64(CX)
+	VMOVUPD Z2, 128(CX)
+	ADDQ    DX, CX
+	VMOVUPD Z3, (CX)
+	VMOVUPD Z4, 64(CX)
+	VMOVUPD Z5, 128(CX)
+	ADDQ    DX, CX
+	VMOVUPD Z6, (CX)
+	VMOVUPD Z7, 64(CX)
+	VMOVUPD Z8, 128(CX)
+	ADDQ    DX, CX
+	VMOVUPD Z9, (CX)
+	VMOVUPD Z10, 64(CX)
+	VMOVUPD Z11, 128(CX)
+	ADDQ    DX, CX
 	JMP     stored
 
 partial:
-	LEAQ         constants<>+64(SB), SI
-	NEGQ         DX
-	VMOVUPD      (SI)(DX*8), Z12
+	LEAQ         constants<>+64(SB), DI
+	NEGQ         BX
+	VMOVUPD      (DI)(BX*8), Z12
 	VPMOVQ2M     Z12, K1
-	ADDQ         BX, BX
+	ADDQ         SI, SI
 	JZ           overwritePartial
-	VBROADCASTSD beta+136(FP), Z12
-	VMOVUPD      (AX), Z13
+	VBROADCASTSD beta+144(FP), Z12
+	VMOVUPD      (CX), Z13
 	VFMADD231PD  Z13, Z12, Z0
-	VMOVUPD      Z0, (AX)
-	VMOVUPD      64(AX), Z0
+	VMOVUPD      Z0, (CX)
+	VMOVUPD      64(CX), Z0
 	VFMADD231PD  Z0, Z12, Z1
-	VMOVUPD      Z1, 64(AX)
-	VMOVUPD.Z    128(AX), K1, Z0
+	VMOVUPD      Z1, 64(CX)
+	VMOVUPD.Z    128(CX), K1, Z0
 	VFMADD231PD  Z0, Z12, Z2
-	VMOVUPD      Z2, K1, 128(AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Z0
+	VMOVUPD      Z2, K1, 128(CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Z0
 	VFMADD231PD  Z0, Z12, Z3
-	VMOVUPD      Z3, (AX)
-	VMOVUPD      64(AX), Z0
+	VMOVUPD      Z3, (CX)
+	VMOVUPD      64(CX), Z0
 	VFMADD231PD  Z0, Z12, Z4
-	VMOVUPD      Z4, 64(AX)
-	VMOVUPD.Z    128(AX), K1, Z0
+	VMOVUPD      Z4, 64(CX)
+	VMOVUPD.Z    128(CX), K1, Z0
 	VFMADD231PD  Z0, Z12, Z5
-	VMOVUPD      Z5, K1, 128(AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Z0
+	VMOVUPD      Z5, K1, 128(CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Z0
 	VFMADD231PD  Z0, Z12, Z6
-	VMOVUPD      Z6, (AX)
-	VMOVUPD      64(AX), Z0
+	VMOVUPD      Z6, (CX)
+	VMOVUPD      64(CX), Z0
 	VFMADD231PD  Z0, Z12, Z7
-	VMOVUPD      Z7, 64(AX)
-	VMOVUPD.Z    128(AX), K1, Z0
+	VMOVUPD      Z7, 64(CX)
+	VMOVUPD.Z    128(CX), K1, Z0
 	VFMADD231PD  Z0, Z12, Z8
-	VMOVUPD      Z8, K1, 128(AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Z0
+	VMOVUPD      Z8, K1, 128(CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Z0
 	VFMADD231PD  Z0, Z12, Z9
-	VMOVUPD      Z9, (AX)
-	VMOVUPD      64(AX), Z0
+	VMOVUPD      Z9, (CX)
+	VMOVUPD      64(CX), Z0
 	VFMADD231PD  Z0, Z12, Z10
-	VMOVUPD      Z10, 64(AX)
-	VMOVUPD.Z    128(AX), K1, Z0
+	VMOVUPD      Z10, 64(CX)
+	VMOVUPD.Z    128(CX), K1, Z0
 	VFMADD231PD  Z0, Z12, Z11
-	VMOVUPD      Z11, K1, 128(AX)
-	ADDQ         CX, AX
+	VMOVUPD      Z11, K1, 128(CX)
+	ADDQ         DX, CX
 	JMP          stored
 
 overwritePartial:
-	VMOVUPD Z0, (AX)
-	VMOVUPD Z1, 64(AX)
-	VMOVUPD Z2, K1, 128(AX)
-	ADDQ    CX, AX
-	VMOVUPD Z3, (AX)
-	VMOVUPD Z4, 64(AX)
-	VMOVUPD Z5, K1, 128(AX)
-	ADDQ    CX, AX
-	VMOVUPD Z6, (AX)
-	VMOVUPD Z7, 64(AX)
-	VMOVUPD Z8, K1, 128(AX)
-	ADDQ    CX, AX
-	VMOVUPD Z9, (AX)
-	VMOVUPD Z10, 64(AX)
-	VMOVUPD Z11, K1, 128(AX)
-	ADDQ    CX, AX
+	VMOVUPD Z0, (CX)
+	VMOVUPD Z1, 64(CX)
+	VMOVUPD Z2, K1, 128(CX)
+	ADDQ    DX, CX
+	VMOVUPD Z3, (CX)
+	VMOVUPD Z4, 64(CX)
+	VMOVUPD Z5, K1, 128(CX)
+	ADDQ    DX, CX
+	VMOVUPD Z6, (CX)
+	VMOVUPD Z7, 64(CX)
+	VMOVUPD Z8, K1, 128(CX)
+	ADDQ    DX, CX
+	VMOVUPD Z9, (CX)
+	VMOVUPD Z10, 64(CX)
+	VMOVUPD Z11, K1, 128(CX)
+	ADDQ    DX, CX
 
 stored:
+	ADDQ $0x04, AX
+	CMPQ AX, rows+32(FP)
+	JL   tile
 	VZEROUPPER
 	RET
 
-// func tile5x1AVX512(c []float64, cStride int, cols int, a []float64, aRow int, aStep int, b []float64, bPanel int, bStep int, depth int, alpha float64, beta float64)
+// func tile5x1AVX512(c []float64, cStride int, rows int, cols int, a []float64, aRow int, aStep int, b []float64, bPanel int, bStep int, depth int, alpha float64, beta float64)
 // Requires: AVX, AVX512DQ, AVX512F, MMX+
-TEXT ·tile5x1AVX512(SB), NOSPLIT, $0-144
-	MOVQ       c_base+0(FP), AX
+TEXT ·tile5x1AVX512(SB), NOSPLIT, $0-152
+	XORQ AX, AX
+
+tile:
 	MOVQ       cStride+24(FP), CX
 	SHLQ       $0x03, CX
+	IMULQ      AX, CX
+	MOVQ       c_base+0(FP), DX
+	ADDQ       DX, CX
+	MOVQ       cStride+24(FP), DX
+	SHLQ       $0x03, DX
 	VXORPD     Z0, Z0, Z0
-	PREFETCHT0 (AX)
-	ADDQ       CX, AX
+	PREFETCHT0 (CX)
+	ADDQ       DX, CX
 	VXORPD     Z1, Z1, Z1
-	PREFETCHT0 (AX)
-	ADDQ       CX, AX
+	PREFETCHT0 (CX)
+	ADDQ       DX, CX
 	VXORPD     Z2, Z2, Z2
-	PREFETCHT0 (AX)
-	ADDQ       CX, AX
+	PREFETCHT0 (CX)
+	ADDQ       DX, CX
 	VXORPD     Z3, Z3, Z3
-	PREFETCHT0 (AX)
-	ADDQ       CX, AX
+	PREFETCHT0 (CX)
+	ADDQ       DX, CX
 	VXORPD     Z4, Z4, Z4
-	PREFETCHT0 (AX)
-	ADDQ       CX, AX
-	MOVQ       a_base+40(FP), AX
-	MOVQ       aRow+64(FP), CX
+	PREFETCHT0 (CX)
+	ADDQ       DX, CX
+	MOVQ       aRow+72(FP), CX
 	SHLQ       $0x03, CX
-	LEAQ       (CX)(CX*2), DX
-	MOVQ       aStep+72(FP), BX
-	SHLQ       $0x03, BX
-	MOVQ       b_base+80(FP), SI
-	MOVQ       bPanel+104(FP), DI
-	SHLQ       $0x03, DI
-	MOVQ       bStep+112(FP), DI
-	SHLQ       $0x03, DI
-	MOVQ       depth+120(FP), R8
-	CMPQ       R8, $0x02
-	JL         twoStepsDone
-
-twoSteps:
-	VMOVUPD      (SI), Z5
-	VBROADCASTSD (AX), Z6
-	VFMADD231PD  Z5, Z6, Z0
-	VBROADCASTSD (AX)(CX*1), Z6
-	VFMADD231PD  Z5, Z6, Z1
-	VBROADCASTSD (AX)(CX*2), Z6
-	VFMADD231PD  Z5, Z6, Z2
-	VBROADCASTSD (AX)(DX*1), Z6
-	VFMADD231PD  Z5, Z6, Z3
-	VBROADCASTSD (AX)(CX*4), Z6
-	VFMADD231PD  Z5, Z6, Z4
-	ADDQ         BX, AX
-	ADDQ         DI, SI
-	VMOVUPD      (SI), Z5
-	VBROADCASTSD (AX), Z6
-	VFMADD231PD  Z5, Z6, Z0
-	VBROADCASTSD (AX)(CX*1), Z6
-	VFMADD231PD  Z5, Z6, Z1
-	VBROADCASTSD (AX)(CX*2), Z6
-	VFMADD231PD  Z5, Z6, Z2
-	VBROADCASTSD (AX)(DX*1), Z6
-	VFMADD231PD  Z5, Z6, Z3
-	VBROADCASTSD (AX)(CX*4), Z6
-	VFMADD231PD  Z5, Z6, Z4
-	ADDQ         BX, AX
-	ADDQ         DI, SI
-	SUBQ         $0x02, R8
-	CMPQ         R8, $0x02
-	JGE          twoSteps
-
-twoStepsDone:
-	CMPQ R8, $0x01
-	JL   lastStepDone
-
-lastStep:
-	VMOVUPD      (SI), Z5
-	VBROADCASTSD (AX), Z6
-	VFMADD231PD  Z5, Z6, Z0
-	VBROADCASTSD (AX)(CX*1), Z6
-	VFMADD231PD  Z5, Z6, Z1
-	VBROADCASTSD (AX)(CX*2), Z6
-	VFMADD231PD  Z5, Z6, Z2
-	VBROADCASTSD (AX)(DX*1), Z6
-	VFMADD231PD  Z5, Z6, Z3
-	VBROADCASTSD (AX)(CX*4), Z6
-	VFMADD231PD  Z5, Z6, Z4
-	ADDQ         BX, AX
-	ADDQ         DI, SI
-	SUBQ         $0x01, R8
-	CMPQ         R8, $0x01
-	JGE          lastStep
-
-lastStepDone:
-	VBROADCASTSD alpha+128(FP), Z5
-	VMULPD       Z5, Z0, Z0
-	VMULPD       Z5, Z1, Z1
-	VMULPD       Z5, Z2, Z2
-	VMULPD       Z5, Z3, Z3
-	VMULPD       Z5, Z4, Z4
-	MOVQ         c_base+0(FP), AX
-	MOVQ         cStride+24(FP), CX
-	SHLQ         $0x03, CX
-	MOVQ         cols+32(FP), DX
-	MOVQ         beta+136(FP), BX
-	SUBQ         $0x00, DX
-	CMPQ         DX, $0x08
-	JL           partial
-	ADDQ         BX, BX
-	JZ           overwrite
-	VBROADCASTSD beta+136(FP), Z5
-	VMOVUPD      (AX), Z6
-	VFMADD231PD  Z6, Z5, Z0
-	VMOVUPD      Z0, (AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Z0
-	VFMADD231PD  Z0, Z5, Z1
-	VMOVUPD      Z1, (AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Z0
-	VFMADD231PD  Z0, Z5, Z2
-	VMOVUPD      Z2, (AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Z0
-	VFMADD231PD  Z0, Z5, Z3
-	VMOVUPD      Z3, (AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Z0
-	VFMADD231PD  Z0, Z5, Z4
-	VMOVUPD      Z4, (AX)
-	ADDQ         CX, AX
-	JMP          stored
-
-overwrite:
-	VMOVUPD Z0, (AX)
-	ADDQ    CX, AX
-	VMOVUPD Z1, (AX)
-	ADDQ    CX, AX
-	VMOVUPD Z2, (AX)
-	ADDQ    CX, AX
-	VMOVUPD Z3, (AX)
-	ADDQ    CX, AX
-	VMOVUPD Z4, (AX)
-	ADDQ    CX, AX
-	JMP     stored
-
-partial:
-	LEAQ         constants<>+64(SB), SI
-	NEGQ         DX
-	VMOVUPD      (SI)(DX*8), Z5
-	VPMOVQ2M     Z5, K1
-	ADDQ         BX, BX
-	JZ           overwritePartial
-	VBROADCASTSD beta+136(FP), Z5
-	VMOVUPD.Z    (AX), K1, Z6
-	VFMADD231PD  Z6, Z5, Z0
-	VMOVUPD      Z0, K1, (AX)
-	ADDQ         CX, AX
-	VMOVUPD.Z    (AX), K1, Z0
-	VFMADD231PD  Z0, Z5, Z1
-	VMOVUPD      Z1, K1, (AX)
-	ADDQ         CX, AX
-	VMOVUPD.Z    (AX), K1, Z0
-	VFMADD231PD  Z0, Z5, Z2
-	VMOVUPD      Z2, K1, (AX)
-	ADDQ         CX, AX
-	VMOVUPD.Z    (AX), K1, Z0
-	VFMADD231PD  Z0, Z5, Z3
-	VMOVUPD      Z3, K1, (AX)
-	ADDQ         CX, AX
-	VMOVUPD.Z    (AX), K1, Z0
-	VFMADD231PD  Z0, Z5, Z4
-	VMOVUPD      Z4, K1, (AX)
-	ADDQ         CX, AX
-	JMP          stored
-
-overwritePartial:
-	VMOVUPD Z0, K1, (AX)
-	ADDQ    CX, AX
-	VMOVUPD Z1, K1, (AX)
-	ADDQ    CX, AX
-	VMOVUPD Z2, K1, (AX)
-	ADDQ    CX, AX
-	VMOVUPD Z3, K1, (AX)
-	ADDQ    CX, AX
-	VMOVUPD Z4, K1, (AX)
-	ADDQ    CX, AX
-
-stored:
-	VZEROUPPER
-	RET
-
-// func tile5x2AVX512(c []float64, cStride int, cols int, a []float64, aRow int, aStep int, b []float64, bPanel int, bStep int, depth int, alpha float64, beta float64)
-// Requires: AVX, AVX512DQ, AVX512F, MMX+
-TEXT ·tile5x2AVX512(SB), NOSPLIT, $0-144
-	MOVQ       c_base+0(FP), AX
-	MOVQ       cStride+24(FP), CX
-	SHLQ       $0x03, CX
-	VXORPD     Z0, Z0, Z0
-	PREFETCHT0 (AX)
-	VXORPD     Z1, Z1, Z1
-	PREFETCHT0 64(AX)
-	ADDQ       CX, AX
-	VXORPD     Z2, Z2, Z2
-	PREFETCHT0 (AX)
-	VXORPD     Z3, Z3, Z3
-	PREFETCHT0 64(AX)
-	ADDQ       CX, AX
-	VXORPD     Z4, Z4, Z4
-	PREFETCHT0 (AX)
-	VXORPD     Z5, Z5, Z5
-	PREFETCHT0 64(AX)
-	ADDQ       CX, AX
-	VXORPD     Z6, Z6, Z6
-	PREFETCHT0 (AX)
-	VXORPD     Z7, Z7, Z7
-	PREFETCHT0 64(AX)
-	ADDQ       CX, AX
-	VXORPD     Z8, Z8, Z8
-	PREFETCHT0 (AX)
-	VXORPD     Z9, Z9, Z9
-	PREFETCHT0 64(AX)
-	ADDQ       CX, AX
-	MOVQ       a_base+40(FP), AX
-	MOVQ       aRow+64(FP), CX
-	SHLQ       $0x03, CX
-	LEAQ       (CX)(CX*2), DX
-	MOVQ       aStep+72(FP), BX
-	SHLQ       $0x03, BX
-	MOVQ       b_base+80(FP), SI
-	MOVQ       bPanel+104(FP), DI
-	SHLQ       $0x03, DI
-	MOVQ       bStep+112(FP), R8
+	IMULQ      AX, CX
+	MOVQ       a_base+48(FP), DX
+	ADDQ       DX, CX
+	MOVQ       aRow+72(FP), DX
+	SHLQ       $0x03, DX
+	LEAQ       (DX)(DX*2), BX
+	MOVQ       aStep+80(FP), SI
+	SHLQ       $0x03, SI
+	MOVQ       b_base+88(FP), DI
+	MOVQ       bPanel+112(FP), R8
 	SHLQ       $0x03, R8
-	MOVQ       depth+120(FP), R9
+	MOVQ       bStep+120(FP), R8
+	SHLQ       $0x03, R8
+	MOVQ       depth+128(FP), R9
 	CMPQ       R9, $0x02
 	JL         twoStepsDone
 
 twoSteps:
-	VMOVUPD      (SI), Z10
-	VMOVUPD      (SI)(DI*1), Z11
-	VBROADCASTSD (AX), Z12
-	VFMADD231PD  Z10, Z12, Z0
-	VFMADD231PD  Z11, Z12, Z1
-	VBROADCASTSD (AX)(CX*1), Z12
-	VFMADD231PD  Z10, Z12, Z2
-	VFMADD231PD  Z11, Z12, Z3
-	VBROADCASTSD (AX)(CX*2), Z12
-	VFMADD231PD  Z10, Z12, Z4
-	VFMADD231PD  Z11, Z12, Z5
-	VBROADCASTSD (AX)(DX*1), Z12
-	VFMADD231PD  Z10, Z12, Z6
-	VFMADD231PD  Z11, Z12, Z7
-	VBROADCASTSD (AX)(CX*4), Z12
-	VFMADD231PD  Z10, Z12, Z8
-	VFMADD231PD  Z11, Z12, Z9
-	ADDQ         BX, AX
-	ADDQ         R8, SI
-	VMOVUPD      (SI), Z10
-	VMOVUPD      (SI)(DI*1), Z11
-	VBROADCASTSD (AX), Z12
-	VFMADD231PD  Z10, Z12, Z0
-	VFMADD231PD  Z11, Z12, Z1
-	VBROADCASTSD (AX)(CX*1), Z12
-	VFMADD231PD  Z10, Z12, Z2
-	VFMADD231PD  Z11, Z12, Z3
-	VBROADCASTSD (AX)(CX*2), Z12
-	VFMADD231PD  Z10, Z12, Z4
-	VFMADD231PD  Z11, Z12, Z5
-	VBROADCASTSD (AX)(DX*1), Z12
-	VFMADD231PD  Z10, Z12, Z6
-	VFMADD231PD  Z11, Z12, Z7
-	VBROADCASTSD (AX)(CX*4), Z12
-	VFMADD231PD  Z10, Z12, Z8
-	VFMADD231PD  Z11, Z12, Z9
-	ADDQ         BX, AX
-	ADDQ         R8, SI
+	VMOVUPD      (DI), Z5
+	VBROADCASTSD (CX), Z6
+	VFMADD231PD  Z5, Z6, Z0
+	VBROADCASTSD (CX)(DX*1), Z6
+	VFMADD231PD  Z5, Z6, Z1
+	VBROADCASTSD (CX)(DX*2), Z6
+	VFMADD231PD  Z5, Z6, Z2
+	VBROADCASTSD (CX)(BX*1), Z6
+	VFMADD231PD  Z5, Z6, Z3
+	VBROADCASTSD (CX)(DX*4), Z6
+	VFMADD231PD  Z5, Z6, Z4
+	ADDQ         SI, CX
+	ADDQ         R8, DI
+	VMOVUPD      (DI), Z5
+	VBROADCASTSD (CX), Z6
+	VFMADD231PD  Z5, Z6, Z0
+	VBROADCASTSD (CX)(DX*1), Z6
+	VFMADD231PD  Z5, Z6, Z1
+	VBROADCASTSD (CX)(DX*2), Z6
+	VFMADD231PD  Z5, Z6, Z2
+	VBROADCASTSD (CX)(BX*1), Z6
+	VFMADD231PD  Z5, Z6, Z3
+	VBROADCASTSD (CX)(DX*4), Z6
+	VFMADD231PD  Z5, Z6, Z4
+	ADDQ         SI, CX
+	ADDQ         R8, DI
 	SUBQ         $0x02, R9
 	CMPQ         R9, $0x02
 	JGE          twoSteps
@@ -8937,31 +9290,267 @@ twoStepsDone:
 	JL   lastStepDone
 
 lastStep:
-	VMOVUPD      (SI), Z10
-	VMOVUPD      (SI)(DI*1), Z11
-	VBROADCASTSD (AX), Z12
-	VFMADD231PD  Z10, Z12, Z0
-	VFMADD231PD  Z11, Z12, Z1
-	VBROADCASTSD (AX)(CX*1), Z12
-	VFMADD231PD  Z10, Z12, Z2
-	VFMADD231PD  Z11, Z12, Z3
-	VBROADCASTSD (AX)(CX*2), Z12
-	VFMADD231PD  Z10, Z12, Z4
-	VFMADD231PD  Z11, Z12, Z5
-	VBROADCASTSD (AX)(DX*1), Z12
-	VFMADD231PD  Z10, Z12, Z6
-	VFMADD231PD  Z11, Z12, Z7
-	VBROADCASTSD (AX)(CX*4), Z12
-	VFMADD231PD  Z10, Z12, Z8
-	VFMADD231PD  Z11, Z12, Z9
-	ADDQ         BX, AX
-	ADDQ         R8, SI
+	VMOVUPD      (DI), Z5
+	VBROADCASTSD (CX), Z6
+	VFMADD231PD  Z5, Z6, Z0
+	VBROADCASTSD (CX)(DX*1), Z6
+	VFMADD231PD  Z5, Z6, Z1
+	VBROADCASTSD (CX)(DX*2), Z6
+	VFMADD231PD  Z5, Z6, Z2
+	VBROADCASTSD (CX)(BX*1), Z6
+	VFMADD231PD  Z5, Z6, Z3
+	VBROADCASTSD (CX)(DX*4), Z6
+	VFMADD231PD  Z5, Z6, Z4
+	ADDQ         SI, CX
+	ADDQ         R8, DI
 	SUBQ         $0x01, R9
 	CMPQ         R9, $0x01
 	JGE          lastStep
 
 lastStepDone:
-	VBROADCASTSD alpha+128(FP), Z10
+	MOVQ         $0x3ff0000000000000, CX
+	CMPQ         CX, alpha+136(FP)
+	JE           scaled
+	VBROADCASTSD alpha+136(FP), Z5
+	VMULPD       Z5, Z0, Z0
+	VMULPD       Z5, Z1, Z1
+	VMULPD       Z5, Z2, Z2
+	VMULPD       Z5, Z3, Z3
+	VMULPD       Z5, Z4, Z4
+
+scaled:
+	MOVQ         cStride+24(FP), CX
+	SHLQ         $0x03, CX
+	IMULQ        AX, CX
+	MOVQ         c_base+0(FP), DX
+	ADDQ         DX, CX
+	MOVQ         cStride+24(FP), DX
+	SHLQ         $0x03, DX
+	MOVQ         cols+40(FP), BX
+	MOVQ         beta+144(FP), SI
+	SUBQ         $0x00, BX
+	CMPQ         BX, $0x08
+	JL           partial
+	ADDQ         SI, SI
+	JZ           overwrite
+	VBROADCASTSD beta+144(FP), Z5
+	VMOVUPD      (CX), Z6
+	VFMADD231PD  Z6, Z5, Z0
+	VMOVUPD      Z0, (CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Z0
+	VFMADD231PD  Z0, Z5, Z1
+	VMOVUPD      Z1, (CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Z0
+	VFMADD231PD  Z0, Z5, Z2
+	VMOVUPD      Z2, (CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Z0
+	VFMADD231PD  Z0, Z5, Z3
+	VMOVUPD      Z3, (CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Z0
+	VFMADD231PD  Z0, Z5, Z4
+	VMOVUPD      Z4, (CX)
+	ADDQ         DX, CX
+	JMP          stored
+
+overwrite:
+	VMOVUPD Z0, (CX)
+	ADDQ    DX, CX
+	VMOVUPD Z1, (CX)
+	ADDQ    DX, CX
+	VMOVUPD Z2, (CX)
+	ADDQ    DX, CX
+	VMOVUPD Z3, (CX)
+	ADDQ    DX, CX
+	VMOVUPD Z4, (CX)
+	ADDQ    DX, CX
+	JMP     stored
+
+partial:
+	LEAQ         constants<>+64(SB), DI
+	NEGQ         BX
+	VMOVUPD      (DI)(BX*8), Z5
+	VPMOVQ2M     Z5, K1
+	ADDQ         SI, SI
+	JZ           overwritePartial
+	VBROADCASTSD beta+144(FP), Z5
+	VMOVUPD.Z    (CX), K1, Z6
+	VFMADD231PD  Z6, Z5, Z0
+	VMOVUPD      Z0, K1, (CX)
+	ADDQ         DX, CX
+	VMOVUPD.Z    (CX), K1, Z0
+	VFMADD231PD  Z0, Z5, Z1
+	VMOVUPD      Z1, K1, (CX)
+	ADDQ         DX, CX
+	VMOVUPD.Z    (CX), K1, Z0
+	VFMADD231PD  Z0, Z5, Z2
+	VMOVUPD      Z2, K1, (CX)
+	ADDQ         DX, CX
+	VMOVUPD.Z    (CX), K1, Z0
+	VFMADD231PD  Z0, Z5, Z3
+	VMOVUPD      Z3, K1, (CX)
+	ADDQ         DX, CX
+	VMOVUPD.Z    (CX), K1, Z0
+	VFMADD231PD  Z0, Z5, Z4
+	VMOVUPD      Z4, K1, (CX)
+	ADDQ         DX, CX
+	JMP          stored
+
+overwritePartial:
+	VMOVUPD Z0, K1, (CX)
+	ADDQ    DX, CX
+	VMOVUPD Z1, K1, (CX)
+	ADDQ    DX, CX
+	VMOVUPD Z2, K1, (CX)
+	ADDQ    DX, CX
+	VMOVUPD Z3, K1, (CX)
+	ADDQ    DX, CX
+	VMOVUPD Z4, K1, (CX)
+	ADDQ    DX, CX
+
+stored:
+	ADDQ $0x05, AX
+	CMPQ AX, rows+32(FP)
+	JL   tile
+	VZEROUPPER
+	RET
+
+// func tile5x2AVX512(c []float64, cStride int, rows int, cols int, a []float64, aRow int, aStep int, b []float64, bPanel int, bStep int, depth int, alpha float64, beta float64)
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
+TEXT ·tile5x2AVX512(SB), NOSPLIT, $0-152
+	XORQ AX, AX
+
+tile:
+	MOVQ       cStride+24(FP), CX
+	SHLQ       $0x03, CX
+	IMULQ      AX, CX
+	MOVQ       c_base+0(FP), DX
+	ADDQ       DX, CX
+	MOVQ       cStride+24(FP), DX
+	SHLQ       $0x03, DX
+	VXORPD     Z0, Z0, Z0
+	PREFETCHT0 (CX)
+	VXORPD     Z1, Z1, Z1
+	PREFETCHT0 64(CX)
+	ADDQ       DX, CX
+	VXORPD     Z2, Z2, Z2
+	PREFETCHT0 (CX)
+	VXORPD     Z3, Z3, Z3
+	PREFETCHT0 64(CX)
+	ADDQ       DX, CX
+	VXORPD     Z4, Z4, Z4
+	PREFETCHT0 (CX)
+	VXORPD     Z5, Z5, Z5
+	PREFETCHT0 64(CX)
+	ADDQ       DX, CX
+	VXORPD     Z6, Z6, Z6
+	PREFETCHT0 (CX)
+	VXORPD     Z7, Z7, Z7
+	PREFETCHT0 64(CX)
+	ADDQ       DX, CX
+	VXORPD     Z8, Z8, Z8
+	PREFETCHT0 (CX)
+	VXORPD     Z9, Z9, Z9
+	PREFETCHT0 64(CX)
+	ADDQ       DX, CX
+	MOVQ       aRow+72(FP), CX
+	SHLQ       $0x03, CX
+	IMULQ      AX, CX
+	MOVQ       a_base+48(FP), DX
+	ADDQ       DX, CX
+	MOVQ       aRow+72(FP), DX
+	SHLQ       $0x03, DX
+	LEAQ       (DX)(DX*2), BX
+	MOVQ       aStep+80(FP), SI
+	SHLQ       $0x03, SI
+	MOVQ       b_base+88(FP), DI
+	MOVQ       bPanel+112(FP), R8
+	SHLQ       $0x03, R8
+	MOVQ       bStep+120(FP), R9
+	SHLQ       $0x03, R9
+	MOVQ       depth+128(FP), R10
+	CMPQ       R10, $0x02
+	JL         twoStepsDone
+
+twoSteps:
+	VMOVUPD      (DI), Z10
+	VMOVUPD      (DI)(R8*1), Z11
+	VBROADCASTSD (CX), Z12
+	VFMADD231PD  Z10, Z12, Z0
+	VFMADD231PD  Z11, Z12, Z1
+	VBROADCASTSD (CX)(DX*1), Z12
+	VFMADD231PD  Z10, Z12, Z2
+	VFMADD231PD  Z11, Z12, Z3
+	VBROADCASTSD (CX)(DX*2), Z12
+	VFMADD231PD  Z10, Z12, Z4
+	VFMADD231PD  Z11, Z12, Z5
+	VBROADCASTSD (CX)(BX*1), Z12
+	VFMADD231PD  Z10, Z12, Z6
+	VFMADD231PD  Z11, Z12, Z7
+	VBROADCASTSD (CX)(DX*4), Z12
+	VFMADD231PD  Z10, Z12, Z8
+	VFMADD231PD  Z11, Z12, Z9
+	ADDQ         SI, CX
+	ADDQ         R9, DI
+	VMOVUPD      (DI), Z10
+	VMOVUPD      (DI)(R8*1), Z11
+	VBROADCASTSD (CX), Z12
+	VFMADD231PD  Z10, Z12, Z0
+	VFMADD231PD  Z11, Z12, Z1
+	VBROADCASTSD (CX)(DX*1), Z12
+	VFMADD231PD  Z10, Z12, Z2
+	VFMADD231PD  Z11, Z12, Z3
+	VBROADCASTSD (CX)(DX*2), Z12
+	VFMADD231PD  Z10, Z12, Z4
+	VFMADD231PD  Z11, Z12, Z5
+	VBROADCASTSD (CX)(BX*1), Z12
+	VFMADD231PD  Z10, Z12, Z6
+	VFMADD231PD  Z11, Z12, Z7
+	VBROADCASTSD (CX)(DX*4), Z12
+	VFMADD231PD  Z10, Z12, Z8
+	VFMADD231PD  Z11, Z12, Z9
+	ADDQ         SI, CX
+	ADDQ         R9, DI
+	SUBQ         $0x02, R10
+	CMPQ         R10, $0x02
+	JGE          twoSteps
+
+twoStepsDone:
+	CMPQ R10, $0x01
+	JL   lastStepDone
+
+lastStep:
+	VMOVUPD      (DI), Z10
+	VMOVUPD      (DI)(R8*1), Z11
+	VBROADCASTSD (CX), Z12
+	VFMADD231PD  Z10, Z12, Z0
+	VFMADD231PD  Z11, Z12, Z1
+	VBROADCASTSD (CX)(DX*1), Z12
+	VFMADD231PD  Z10, Z12, Z2
+	VFMADD231PD  Z11, Z12, Z3
+	VBROADCASTSD (CX)(DX*2), Z12
+	VFMADD231PD  Z10, Z12, Z4
+	VFMADD231PD  Z11, Z12, Z5
+	VBROADCASTSD (CX)(BX*1), Z12
+	VFMADD231PD  Z10, Z12, Z6
+	VFMADD231PD  Z11, Z12, Z7
+	VBROADCASTSD (CX)(DX*4), Z12
+	VFMADD231PD  Z10, Z12, Z8
+	VFMADD231PD  Z11, Z12, Z9
+	ADDQ         SI, CX
+	ADDQ         R9, DI
+	SUBQ         $0x01, R10
+	CMPQ         R10, $0x01
+	JGE          lastStep
+
+lastStepDone:
+	MOVQ         $0x3ff0000000000000, CX
+	CMPQ         CX, alpha+136(FP)
+	JE           scaled
+	VBROADCASTSD alpha+136(FP), Z10
 	VMULPD       Z10, Z0, Z0
 	VMULPD       Z10, Z1, Z1
 	VMULPD       Z10, Z2, Z2
@@ -8972,285 +9561,308 @@ lastStepDone:
 	VMULPD       Z10, Z7, Z7
 	VMULPD       Z10, Z8, Z8
 	VMULPD       Z10, Z9, Z9
-	MOVQ         c_base+0(FP), AX
+
+scaled:
 	MOVQ         cStride+24(FP), CX
 	SHLQ         $0x03, CX
-	MOVQ         cols+32(FP), DX
-	MOVQ         beta+136(FP), BX
-	SUBQ         $0x08, DX
-	CMPQ         DX, $0x08
+	IMULQ        AX, CX
+	MOVQ         c_base+0(FP), DX
+	ADDQ         DX, CX
+	MOVQ         cStride+24(FP), DX
+	SHLQ         $0x03, DX
+	MOVQ         cols+40(FP), BX
+	MOVQ         beta+144(FP), SI
+	SUBQ         $0x08, BX
+	CMPQ         BX, $0x08
 	JL           partial
-	ADDQ         BX, BX
+	ADDQ         SI, SI
 	JZ           overwrite
-	VBROADCASTSD beta+136(FP), Z10
-	VMOVUPD      (AX), Z11
+	VBROADCASTSD beta+144(FP), Z10
+	VMOVUPD      (CX), Z11
 	VFMADD231PD  Z11, Z10, Z0
-	VMOVUPD      Z0, (AX)
-	VMOVUPD      64(AX), Z0
+	VMOVUPD      Z0, (CX)
+	VMOVUPD      64(CX), Z0
 	VFMADD231PD  Z0, Z10, Z1
-	VMOVUPD      Z1, 64(AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Z0
+	VMOVUPD      Z1, 64(CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Z0
 	VFMADD231PD  Z0, Z10, Z2
-	VMOVUPD      Z2, (AX)
-	VMOVUPD      64(AX), Z0
+	VMOVUPD      Z2, (CX)
+	VMOVUPD      64(CX), Z0
 	VFMADD231PD  Z0, Z10, Z3
-	VMOVUPD      Z3, 64(AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Z0
+	VMOVUPD      Z3, 64(CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Z0
 	VFMADD231PD  Z0, Z10, Z4
-	VMOVUPD      Z4, (AX)
-	VMOVUPD      64(AX), Z0
+	VMOVUPD      Z4, (CX)
+	VMOVUPD      64(CX), Z0
 	VFMADD231PD  Z0, Z10, Z5
-	VMOVUPD      Z5, 64(AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Z0
+	VMOVUPD      Z5, 64(CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Z0
 	VFMADD231PD  Z0, Z10, Z6
-	VMOVUPD      Z6, (AX)
-	VMOVUPD      64(AX), Z0
+	VMOVUPD      Z6, (CX)
+	VMOVUPD      64(CX), Z0
 	VFMADD231PD  Z0, Z10, Z7
-	VMOVUPD      Z7, 64(AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Z0
+	VMOVUPD      Z7, 64(CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Z0
 	VFMADD231PD  Z0, Z10, Z8
-	VMOVUPD      Z8, (AX)
-	VMOVUPD      64(AX), Z0
+	VMOVUPD      Z8, (CX)
+	VMOVUPD      64(CX), Z0
 	VFMADD231PD  Z0, Z10, Z9
-	VMOVUPD      Z9, 64(AX)
-	ADDQ         CX, AX
+	VMOVUPD      Z9, 64(CX)
+	ADDQ         DX, CX
 	JMP          stored
 
 overwrite:
-	VMOVUPD Z0, (AX)
-	VMOVUPD Z1, 64(AX)
-	ADDQ    CX, AX
-	VMOVUPD Z2, (AX)
-	VMOVUPD Z3, 64(AX)
-	ADDQ    CX, AX
-	VMOVUPD Z4, (AX)
-	VMOVUPD Z5, 64(AX)
-	ADDQ    CX, AX
-	VMOVUPD Z6, (AX)
-	VMOVUPD Z7, 64(AX)
-	ADDQ    CX, AX
-	VMOVUPD Z8, (AX)
-	VMOVUPD Z9, 64(AX)
-	ADDQ    CX, AX
+	VMOVUPD Z0, (CX)
+	VMOVUPD Z1, 64(CX)
+	ADDQ    DX, CX
+	VMOVUPD Z2, (CX)
+	VMOVUPD Z3, 64(CX)
+	ADDQ    DX, CX
+	VMOVUPD Z4, (CX)
+	VMOVUPD Z5, 64(CX)
+	ADDQ    DX, CX
+	VMOVUPD Z6, (CX)
+	VMOVUPD Z7, 64(CX)
+	ADDQ    DX, CX
+	VMOVUPD Z8, (CX)
+	VMOVUPD Z9, 64(CX)
+	ADDQ    DX, CX
 	JMP     stored
 
 partial:
-	LEAQ         constants<>+64(SB), SI
-	NEGQ         DX
-	VMOVUPD      (SI)(DX*8), Z10
+	LEAQ         constants<>+64(SB), DI
+	NEGQ         BX
+	VMOVUPD      (DI)(BX*8), Z10
 	VPMOVQ2M     Z10, K1
-	ADDQ         BX, BX
+	ADDQ         SI, SI
 	JZ           overwritePartial
-	VBROADCASTSD beta+136(FP), Z10
-	VMOVUPD      (AX), Z11
+	VBROADCASTSD beta+144(FP), Z10
+	VMOVUPD      (CX), Z11
 	VFMADD231PD  Z11, Z10, Z0
-	VMOVUPD      Z0, (AX)
-	VMOVUPD.Z    64(AX), K1, Z0
+	VMOVUPD      Z0, (CX)
+	VMOVUPD.Z    64(CX), K1, Z0
 	VFMADD231PD  Z0, Z10, Z1
-	VMOVUPD      Z1, K1, 64(AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Z0
+	VMOVUPD      Z1, K1, 64(CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Z0
 	VFMADD231PD  Z0, Z10, Z2
-	VMOVUPD      Z2, (AX)
-	VMOVUPD.Z    64(AX), K1, Z0
+	VMOVUPD      Z2, (CX)
+	VMOVUPD.Z    64(CX), K1, Z0
 	VFMADD231PD  Z0, Z10, Z3
-	VMOVUPD      Z3, K1, 64(AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Z0
+	VMOVUPD      Z3, K1, 64(CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Z0
 	VFMADD231PD  Z0, Z10, Z4
-	VMOVUPD      Z4, (AX)
-	VMOVUPD.Z    64(AX), K1, Z0
+	VMOVUPD      Z4, (CX)
+	VMOVUPD.Z    64(CX), K1, Z0
 	VFMADD231PD  Z0, Z10, Z5
-	VMOVUPD      Z5, K1, 64(AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Z0
+	VMOVUPD      Z5, K1, 64(CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Z0
 	VFMADD231PD  Z0, Z10, Z6
-	VMOVUPD      Z6, (AX)
-	VMOVUPD.Z    64(AX), K1, Z0
+	VMOVUPD      Z6, (CX)
+	VMOVUPD.Z    64(CX), K1, Z0
 	VFMADD231PD  Z0, Z10, Z7
-	VMOVUPD      Z7, K1, 64(AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Z0
+	VMOVUPD      Z7, K1, 64(CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Z0
 	VFMADD231PD  Z0, Z10, Z8
-	VMOVUPD      Z8, (AX)
-	VMOVUPD.Z    64(AX), K1, Z0
+	VMOVUPD      Z8, (CX)
+	VMOVUPD.Z    64(CX), K1, Z0
 	VFMADD231PD  Z0, Z10, Z9
-	VMOVUPD      Z9, K1, 64(AX)
-	ADDQ         CX, AX
+	VMOVUPD      Z9, K1, 64(CX)
+	ADDQ         DX, CX
 	JMP          stored
 
 overwritePartial:
-	VMOVUPD Z0, (AX)
-	VMOVUPD Z1, K1, 64(AX)
-	ADDQ    CX, AX
-	VMOVUPD Z2, (AX)
-	VMOVUPD Z3, K1, 64(AX)
-	ADDQ    CX, AX
-	VMOVUPD Z4, (AX)
-	VMOVUPD Z5, K1, 64(AX)
-	ADDQ    CX, AX
-	VMOVUPD Z6, (AX)
-	VMOVUPD Z7, K1, 64(AX)
-	ADDQ    CX, AX
-	VMOVUPD Z8, (AX)
-	VMOVUPD Z9, K1, 64(AX)
-	ADDQ    CX, AX
+	VMOVUPD Z0, (CX)
+	VMOVUPD Z1, K1, 64(CX)
+	ADDQ    DX, CX
+	VMOVUPD Z2, (CX)
+	VMOVUPD Z3, K1, 64(CX)
+	ADDQ    DX, CX
+	VMOVUPD Z4, (CX)
+	VMOVUPD Z5, K1, 64(CX)
+	ADDQ    DX, CX
+	VMOVUPD Z6, (CX)
+	VMOVUPD Z7, K1, 64(CX)
+	ADDQ    DX, CX
+	VMOVUPD Z8, (CX)
+	VMOVUPD Z9, K1, 64(CX)
+	ADDQ    DX, CX
 
 stored:
+	ADDQ $0x05, AX
+	CMPQ AX, rows+32(FP)
+	JL   tile
 	VZEROUPPER
 	RET
 
-// func tile5x3AVX512(c []float64, cStride int, cols int, a []float64, aRow int, aStep int, b []float64, bPanel int, bStep int, depth int, alpha float64, beta float64)
+// func tile5x3AVX512(c []float64, cStride int, rows int, cols int, a []float64, aRow int, aStep int, b []float64, bPanel int, bStep int, depth int, alpha float64, beta float64)
 // Requires: AVX, AVX512DQ, AVX512F, MMX+
-TEXT ·tile5x3AVX512(SB), NOSPLIT, $0-144
-	MOVQ       c_base+0(FP), AX
+TEXT ·tile5x3AVX512(SB), NOSPLIT, $0-152
+	XORQ AX, AX
+
+tile:
 	MOVQ       cStride+24(FP), CX
 	SHLQ       $0x03, CX
+	IMULQ      AX, CX
+	MOVQ       c_base+0(FP), DX
+	ADDQ       DX, CX
+	MOVQ       cStride+24(FP), DX
+	SHLQ       $0x03, DX
 	VXORPD     Z0, Z0, Z0
-	PREFETCHT0 (AX)
+	PREFETCHT0 (CX)
 	VXORPD     Z1, Z1, Z1
-	PREFETCHT0 64(AX)
+	PREFETCHT0 64(CX)
 	VXORPD     Z2, Z2, Z2
-	PREFETCHT0 128(AX)
-	ADDQ       CX, AX
+	PREFETCHT0 128(CX)
+	ADDQ       DX, CX
 	VXORPD     Z3, Z3, Z3
-	PREFETCHT0 (AX)
+	PREFETCHT0 (CX)
 	VXORPD     Z4, Z4, Z4
-	PREFETCHT0 64(AX)
+	PREFETCHT0 64(CX)
 	VXORPD     Z5, Z5, Z5
-	PREFETCHT0 128(AX)
-	ADDQ       CX, AX
+	PREFETCHT0 128(CX)
+	ADDQ       DX, CX
 	VXORPD     Z6, Z6, Z6
-	PREFETCHT0 (AX)
+	PREFETCHT0 (CX)
 	VXORPD     Z7, Z7, Z7
-	PREFETCHT0 64(AX)
+	PREFETCHT0 64(CX)
 	VXORPD     Z8, Z8, Z8
-	PREFETCHT0 128(AX)
-	ADDQ       CX, AX
+	PREFETCHT0 128(CX)
+	ADDQ       DX, CX
 	VXORPD     Z9, Z9, Z9
-	PREFETCHT0 (AX)
+	PREFETCHT0 (CX)
 	VXORPD     Z10, Z10, Z10
-	PREFETCHT0 64(AX)
+	PREFETCHT0 64(CX)
 	VXORPD     Z11, Z11, Z11
-	PREFETCHT0 128(AX)
-	ADDQ       CX, AX
+	PREFETCHT0 128(CX)
+	ADDQ       DX, CX
 	VXORPD     Z12, Z12, Z12
-	PREFETCHT0 (AX)
+	PREFETCHT0 (CX)
 	VXORPD     Z13, Z13, Z13
-	PREFETCHT0 64(AX)
+	PREFETCHT0 64(CX)
 	VXORPD     Z14, Z14, Z14
-	PREFETCHT0 128(AX)
-	ADDQ       CX, AX
-	MOVQ       a_base+40(FP), AX
-	MOVQ       aRow+64(FP), CX
+	PREFETCHT0 128(CX)
+	ADDQ       DX, CX
+	MOVQ       aRow+72(FP), CX
 	SHLQ       $0x03, CX
-	LEAQ       (CX)(CX*2), DX
-	MOVQ       aStep+72(FP), BX
-	SHLQ       $0x03, BX
-	MOVQ       b_base+80(FP), SI
-	MOVQ       bPanel+104(FP), DI
-	SHLQ       $0x03, DI
-	MOVQ       bStep+112(FP), R8
+	IMULQ      AX, CX
+	MOVQ       a_base+48(FP), DX
+	ADDQ       DX, CX
+	MOVQ       aRow+72(FP), DX
+	SHLQ       $0x03, DX
+	LEAQ       (DX)(DX*2), BX
+	MOVQ       aStep+80(FP), SI
+	SHLQ       $0x03, SI
+	MOVQ       b_base+88(FP), DI
+	MOVQ       bPanel+112(FP), R8
 	SHLQ       $0x03, R8
-	MOVQ       depth+120(FP), R9
-	CMPQ       R9, $0x02
+	MOVQ       bStep+120(FP), R9
+	SHLQ       $0x03, R9
+	MOVQ       depth+128(FP), R10
+	CMPQ       R10, $0x02
 	JL         twoStepsDone
 
 twoSteps:
-	VMOVUPD      (SI), Z15
-	VMOVUPD      (SI)(DI*1), Z16
-	VMOVUPD      (SI)(DI*2), Z17
-	VBROADCASTSD (AX), Z18
+	VMOVUPD      (DI), Z15
+	VMOVUPD      (DI)(R8*1), Z16
+	VMOVUPD      (DI)(R8*2), Z17
+	VBROADCASTSD (CX), Z18
 	VFMADD231PD  Z15, Z18, Z0
 	VFMADD231PD  Z16, Z18, Z1
 	VFMADD231PD  Z17, Z18, Z2
-	VBROADCASTSD (AX)(CX*1), Z18
+	VBROADCASTSD (CX)(DX*1), Z18
 	VFMADD231PD  Z15, Z18, Z3
 	VFMADD231PD  Z16, Z18, Z4
 	VFMADD231PD  Z17, Z18, Z5
-	VBROADCASTSD (AX)(CX*2), Z18
+	VBROADCASTSD (CX)(DX*2), Z18
 	VFMADD231PD  Z15, Z18, Z6
 	VFMADD231PD  Z16, Z18, Z7
 	VFMADD231PD  Z17, Z18, Z8
-	VBROADCASTSD (AX)(DX*1), Z18
+	VBROADCASTSD (CX)(BX*1), Z18
 	VFMADD231PD  Z15, Z18, Z9
 	VFMADD231PD  Z16, Z18, Z10
 	VFMADD231PD  Z17, Z18, Z11
-	VBROADCASTSD (AX)(CX*4), Z18
+	VBROADCASTSD (CX)(DX*4), Z18
 	VFMADD231PD  Z15, Z18, Z12
 	VFMADD231PD  Z16, Z18, Z13
 	VFMADD231PD  Z17, Z18, Z14
-	ADDQ         BX, AX
-	ADDQ         R8, SI
-	VMOVUPD      (SI), Z15
-	VMOVUPD      (SI)(DI*1), Z16
-	VMOVUPD      (SI)(DI*2), Z17
-	VBROADCASTSD (AX), Z18
+	ADDQ         SI, CX
+	ADDQ         R9, DI
+	VMOVUPD      (DI), Z15
+	VMOVUPD      (DI)(R8*1), Z16
+	VMOVUPD      (DI)(R8*2), Z17
+	VBROADCASTSD (CX), Z18
 	VFMADD231PD  Z15, Z18, Z0
 	VFMADD231PD  Z16, Z18, Z1
 	VFMADD231PD  Z17, Z18, Z2
-	VBROADCASTSD (AX)(CX*1), Z18
+	VBROADCASTSD (CX)(DX*1), Z18
 	VFMADD231PD  Z15, Z18, Z3
 	VFMADD231PD  Z16, Z18, Z4
 	VFMADD231PD  Z17, Z18, Z5
-	VBROADCASTSD (AX)(CX*2), Z18
+	VBROADCASTSD (CX)(DX*2), Z18
 	VFMADD231PD  Z15, Z18, Z6
 	VFMADD231PD  Z16, Z18, Z7
 	VFMADD231PD  Z17, Z18, Z8
-	VBROADCASTSD (AX)(DX*1), Z18
+	VBROADCASTSD (CX)(BX*1), Z18
 	VFMADD231PD  Z15, Z18, Z9
 	VFMADD231PD  Z16, Z18, Z10
 	VFMADD231PD  Z17, Z18, Z11
-	VBROADCASTSD (AX)(CX*4), Z18
+	VBROADCASTSD (CX)(DX*4), Z18
 	VFMADD231PD  Z15, Z18, Z12
 	VFMADD231PD  Z16, Z18, Z13
 	VFMADD231PD  Z17, Z18, Z14
-	ADDQ         BX, AX
-	ADDQ         R8, SI
-	SUBQ         $0x02, R9
-	CMPQ         R9, $0x02
+	ADDQ         SI, CX
+	ADDQ         R9, DI
+	SUBQ         $0x02, R10
+	CMPQ         R10, $0x02
 	JGE          twoSteps
 
 twoStepsDone:
-	CMPQ R9, $0x01
+	CMPQ R10, $0x01
 	JL   lastStepDone
 
 lastStep:
-	VMOVUPD      (SI), Z15
-	VMOVUPD      (SI)(DI*1), Z16
-	VMOVUPD      (SI)(DI*2), Z17
-	VBROADCASTSD (AX), Z18
+	VMOVUPD      (DI), Z15
+	VMOVUPD      (DI)(R8*1), Z16
+	VMOVUPD      (DI)(R8*2), Z17
+	VBROADCASTSD (CX), Z18
 	VFMADD231PD  Z15, Z18, Z0
 	VFMADD231PD  Z16, Z18, Z1
 	VFMADD231PD  Z17, Z18, Z2
-	VBROADCASTSD (AX)(CX*1), Z18
+	VBROADCASTSD (CX)(DX*1), Z18
 	VFMADD231PD  Z15, Z18, Z3
 	VFMADD231PD  Z16, Z18, Z4
 	VFMADD231PD  Z17, Z18, Z5
-	VBROADCASTSD (AX)(CX*2), Z18
+	VBROADCASTSD (CX)(DX*2), Z18
 	VFMADD231PD  Z15, Z18, Z6
 	VFMADD231PD  Z16, Z18, Z7
 	VFMADD231PD  Z17, Z18, Z8
-	VBROADCASTSD (AX)(DX*1), Z18
+	VBROADCASTSD (CX)(BX*1), Z18
 	VFMADD231PD  Z15, Z18, Z9
 	VFMADD231PD  Z16, Z18, Z10
 	VFMADD231PD  Z17, Z18, Z11
-	VBROADCASTSD (AX)(CX*4), Z18
+	VBROADCASTSD (CX)(DX*4), Z18
 	VFMADD231PD  Z15, Z18, Z12
 	VFMADD231PD  Z16, Z18, Z13
 	VFMADD231PD  Z17, Z18, Z14
-	ADDQ         BX, AX
-	ADDQ         R8, SI
-	SUBQ         $0x01, R9
-	CMPQ         R9, $0x01
+	ADDQ         SI, CX
+	ADDQ         R9, DI
+	SUBQ         $0x01, R10
+	CMPQ         R10, $0x01
 	JGE          lastStep
 
 lastStepDone:
-	VBROADCASTSD alpha+128(FP), Z15
+	MOVQ         $0x3ff0000000000000, CX
+	CMPQ         CX, alpha+136(FP)
+	JE           scaled
+	VBROADCASTSD alpha+136(FP), Z15
 	VMULPD       Z15, Z0, Z0
 	VMULPD       Z15, Z1, Z1
 	VMULPD       Z15, Z2, Z2
@@ -9266,486 +9878,269 @@ lastStepDone:
 	VMULPD       Z15, Z12, Z12
 	VMULPD       Z15, Z13, Z13
 	VMULPD       Z15, Z14, Z14
-	MOVQ         c_base+0(FP), AX
+
+scaled:
 	MOVQ         cStride+24(FP), CX
 	SHLQ         $0x03, CX
-	MOVQ         cols+32(FP), DX
-	MOVQ         beta+136(FP), BX
-	SUBQ         $0x10, DX
-	CMPQ         DX, $0x08
+	IMULQ        AX, CX
+	MOVQ         c_base+0(FP), DX
+	ADDQ         DX, CX
+	MOVQ         cStride+24(FP), DX
+	SHLQ         $0x03, DX
+	MOVQ         cols+40(FP), BX
+	MOVQ         beta+144(FP), SI
+	SUBQ         $0x10, BX
+	CMPQ         BX, $0x08
 	JL           partial
-	ADDQ         BX, BX
+	ADDQ         SI, SI
 	JZ           overwrite
-	VBROADCASTSD beta+136(FP), Z15
-	VMOVUPD      (AX), Z16
+	VBROADCASTSD beta+144(FP), Z15
+	VMOVUPD      (CX), Z16
 	VFMADD231PD  Z16, Z15, Z0
-	VMOVUPD      Z0, (AX)
-	VMOVUPD      64(AX), Z0
+	VMOVUPD      Z0, (CX)
+	VMOVUPD      64(CX), Z0
 	VFMADD231PD  Z0, Z15, Z1
-	VMOVUPD      Z1, 64(AX)
-	VMOVUPD      128(AX), Z0
+	VMOVUPD      Z1, 64(CX)
+	VMOVUPD      128(CX), Z0
 	VFMADD231PD  Z0, Z15, Z2
-	VMOVUPD      Z2, 128(AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Z0
+	VMOVUPD      Z2, 128(CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Z0
 	VFMADD231PD  Z0, Z15, Z3
-	VMOVUPD      Z3, (AX)
-	VMOVUPD      64(AX), Z0
+	VMOVUPD      Z3, (CX)
+	VMOVUPD      64(CX), Z0
 	VFMADD231PD  Z0, Z15, Z4
-	VMOVUPD      Z4, 64(AX)
-	VMOVUPD      128(AX), Z0
+	VMOVUPD      Z4, 64(CX)
+	VMOVUPD      128(CX), Z0
 	VFMADD231PD  Z0, Z15, Z5
-	VMOVUPD      Z5, 128(AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Z0
+	VMOVUPD      Z5, 128(CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Z0
 	VFMADD231PD  Z0, Z15, Z6
-	VMOVUPD      Z6, (AX)
-	VMOVUPD      64(AX), Z0
+	VMOVUPD      Z6, (CX)
+	VMOVUPD      64(CX), Z0
 	VFMADD231PD  Z0, Z15, Z7
-	VMOVUPD      Z7, 64(AX)
-	VMOVUPD      128(AX), Z0
+	VMOVUPD      Z7, 64(CX)
+	VMOVUPD      128(CX), Z0
 	VFMADD231PD  Z0, Z15, Z8
-	VMOVUPD      Z8, 128(AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Z0
+	VMOVUPD      Z8, 128(CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Z0
 	VFMADD231PD  Z0, Z15, Z9
-	VMOVUPD      Z9, (AX)
-	VMOVUPD      64(AX), Z0
+	VMOVUPD      Z9, (CX)
+	VMOVUPD      64(CX), Z0
 	VFMADD231PD  Z0, Z15, Z10
-	VMOVUPD      Z10, 64(AX)
-	VMOVUPD      128(AX), Z0
+	VMOVUPD      Z10, 64(CX)
+	VMOVUPD      128(CX), Z0
 	VFMADD231PD  Z0, Z15, Z11
-	VMOVUPD      Z11, 128(AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Z0
+	VMOVUPD      Z11, 128(CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Z0
 	VFMADD231PD  Z0, Z15, Z12
-	VMOVUPD      Z12, (AX)
-	VMOVUPD      64(AX), Z0
+	VMOVUPD      Z12, (CX)
+	VMOVUPD      64(CX), Z0
 	VFMADD231PD  Z0, Z15, Z13
-	VMOVUPD      Z13, 64(AX)
-	VMOVUPD      128(AX), Z0
+	VMOVUPD      Z13, 64(CX)
+	VMOVUPD      128(CX), Z0
 	VFMADD231PD  Z0, Z15, Z14
-	VMOVUPD      Z14, 128(AX)
-	ADDQ         CX, AX
+	VMOVUPD      Z14, 128(CX)
+	ADDQ         DX, CX
 	JMP          stored
 
 overwrite:
-	VMOVUPD Z0, (AX)
-	VMOVUPD Z1, 64(AX)
-	VMOVUPD Z2, 128(AX)
-	ADDQ    CX, AX
-	VMOVUPD Z3, (AX)
-	VMOVUPD Z4, 64(AX)
-	VMOVUPD Z5, 128(AX)
-	ADDQ    CX, AX
-	VMOVUPD Z6, (AX)
-	VMOVUPD Z7, 64(AX)
-	VMOVUPD Z8, 128(AX)
-	ADDQ    CX, AX
-	VMOVUPD Z9, (AX)
-	VMOVUPD Z10, 64(AX)
-	VMOVUPD Z11, 128(AX)
-	ADDQ    CX, AX
-	VMOVUPD Z12, (AX)
-	VMOVUPD Z13, 64(AX)
-	VMOVUPD Z14, 128(AX)
-	ADDQ    CX, AX
+	VMOVUPD Z0, (CX)
+	VMOVUPD Z1, 64(CX)
+	VMOVUPD Z2, 128(CX)
+	ADDQ    DX, CX
+	VMOVUPD Z3, (CX)
+	VMOVUPD Z4, 64(CX)
+	VMOVUPD Z5, 128(CX)
+	ADDQ    DX, CX
+	VMOVUPD Z6, (CX)
+	VMOVUPD Z7, 64(CX)
+	VMOVUPD Z8, 128(CX)
+	ADDQ    DX, CX
+	VMOVUPD Z9, (CX)
+	VMOVUPD Z10, 64(CX)
+	VMOVUPD Z11, 128(CX)
+	ADDQ    DX, CX
+	VMOVUPD Z12, (CX)
+	VMOVUPD Z13, 64(CX)
+	VMOVUPD Z14, 128(CX)
+	ADDQ    DX, CX
 	JMP     stored
 
 partial:
-	LEAQ         constants<>+64(SB), SI
-	NEGQ         DX
-	VMOVUPD      (SI)(DX*8), Z15
+	LEAQ         constants<>+64(SB), DI
+	NEGQ         BX
+	VMOVUPD      (DI)(BX*8), Z15
 	VPMOVQ2M     Z15, K1
-	ADDQ         BX, BX
+	ADDQ         SI, SI
 	JZ           overwritePartial
-	VBROADCASTSD beta+136(FP), Z15
-	VMOVUPD      (AX), Z16
+	VBROADCASTSD beta+144(FP), Z15
+	VMOVUPD      (CX), Z16
 	VFMADD231PD  Z16, Z15, Z0
-	VMOVUPD      Z0, (AX)
-	VMOVUPD      64(AX), Z0
+	VMOVUPD      Z0, (CX)
+	VMOVUPD      64(CX), Z0
 	VFMADD231PD  Z0, Z15, Z1
-	VMOVUPD      Z1, 64(AX)
-	VMOVUPD.Z    128(AX), K1, Z0
+	VMOVUPD      Z1, 64(CX)
+	VMOVUPD.Z    128(CX), K1, Z0
 	VFMADD231PD  Z0, Z15, Z2
-	VMOVUPD      Z2, K1, 128(AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Z0
+	VMOVUPD      Z2, K1, 128(CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Z0
 	VFMADD231PD  Z0, Z15, Z3
-	VMOVUPD      Z3, (AX)
-	VMOVUPD      64(AX), Z0
+	VMOVUPD      Z3, (CX)
+	VMOVUPD      64(CX), Z0
 	VFMADD231PD  Z0, Z15, Z4
-	VMOVUPD      Z4, 64(AX)
-	VMOVUPD.Z    128(AX), K1, Z0
+	VMOVUPD      Z4, 64(CX)
+	VMOVUPD.Z    128(CX), K1, Z0
 	VFMADD231PD  Z0, Z15, Z5
-	VMOVUPD      Z5, K1, 128(AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Z0
+	VMOVUPD      Z5, K1, 128(CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Z0
 	VFMADD231PD  Z0, Z15, Z6
-	VMOVUPD      Z6, (AX)
-	VMOVUPD      64(AX), Z0
+	VMOVUPD      Z6, (CX)
+	VMOVUPD      64(CX), Z0
 	VFMADD231PD  Z0, Z15, Z7
-	VMOVUPD      Z7, 64(AX)
-	VMOVUPD.Z    128(AX), K1, Z0
+	VMOVUPD      Z7, 64(CX)
+	VMOVUPD.Z    128(CX), K1, Z0
 	VFMADD231PD  Z0, Z15, Z8
-	VMOVUPD      Z8, K1, 128(AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Z0
+	VMOVUPD      Z8, K1, 128(CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Z0
 	VFMADD231PD  Z0, Z15, Z9
-	VMOVUPD      Z9, (AX)
-	VMOVUPD      64(AX), Z0
+	VMOVUPD      Z9, (CX)
+	VMOVUPD      64(CX), Z0
 	VFMADD231PD  Z0, Z15, Z10
-	VMOVUPD      Z10, 64(AX)
-	VMOVUPD.Z    128(AX), K1, Z0
+	VMOVUPD      Z10, 64(CX)
+	VMOVUPD.Z    128(CX), K1, Z0
 	VFMADD231PD  Z0, Z15, Z11
-	VMOVUPD      Z11, K1, 128(AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Z0
+	VMOVUPD      Z11, K1, 128(CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Z0
 	VFMADD231PD  Z0, Z15, Z12
-	VMOVUPD      Z12, (AX)
-	VMOVUPD      64(AX), Z0
+	VMOVUPD      Z12, (CX)
+	VMOVUPD      64(CX), Z0
 	VFMADD231PD  Z0, Z15, Z13
-	VMOVUPD      Z13, 64(AX)
-	VMOVUPD.Z    128(AX), K1, Z0
+	VMOVUPD      Z13, 64(CX)
+	VMOVUPD.Z    128(CX), K1, Z0
 	VFMADD231PD  Z0, Z15, Z14
-	VMOVUPD      Z14, K1, 128(AX)
-	ADDQ         CX, AX
+	VMOVUPD      Z14, K1, 128(CX)
+	ADDQ         DX, CX
 	JMP          stored
 
 overwritePartial:
-	VMOVUPD Z0, (AX)
-	VMOVUPD Z1, 64(AX)
-	VMOVUPD Z2, K1, 128(AX)
-	ADDQ    CX, AX
-	VMOVUPD Z3, (AX)
-	VMOVUPD Z4, 64(AX)
-	VMOVUPD Z5, K1, 128(AX)
-	ADDQ    CX, AX
-	VMOVUPD Z6, (AX)
-	VMOVUPD Z7, 64(AX)
-	VMOVUPD Z8, K1, 128(AX)
-	ADDQ    CX, AX
-	VMOVUPD Z9, (AX)
-	VMOVUPD Z10, 64(AX)
-	VMOVUPD Z11, K1, 128(AX)
-	ADDQ    CX, AX
-	VMOVUPD Z12, (AX)
-	VMOVUPD Z13, 64(AX)
-	VMOVUPD Z14, K1, 128(AX)
-	ADDQ    CX, AX
+	VMOVUPD Z0, (CX)
+	VMOVUPD Z1, 64(CX)
+	VMOVUPD Z2, K1, 128(CX)
+	ADDQ    DX, CX
+	VMOVUPD Z3, (CX)
+	VMOVUPD Z4, 64(CX)
+	VMOVUPD Z5, K1, 128(CX)
+	ADDQ    DX, CX
+	VMOVUPD Z6, (CX)
+	VMOVUPD Z7, 64(CX)
+	VMOVUPD Z8, K1, 128(CX)
+	ADDQ    DX, CX
+	VMOVUPD Z9, (CX)
+	VMOVUPD Z10, 64(CX)
+	VMOVUPD Z11, K1, 128(CX)
+	ADDQ    DX, CX
+	VMOVUPD Z12, (CX)
+	VMOVUPD Z13, 64(CX)
+	VMOVUPD Z14, K1, 128(CX)
+	ADDQ    DX, CX
 
 stored:
+	ADDQ $0x05, AX
+	CMPQ AX, rows+32(FP)
+	JL   tile
 	VZEROUPPER
 	RET
 
-// func tile6x1AVX512(c []float64, cStride int, cols int, a []float64, aRow int, aStep int, b []float64, bPanel int, bStep int, depth int, alpha float64, beta float64)
+// func tile6x1AVX512(c []float64, cStride int, rows int, cols int, a []float64, aRow int, aStep int, b []float64, bPanel int, bStep int, depth int, alpha float64, beta float64)
 // Requires: AVX, AVX512DQ, AVX512F, MMX+
-TEXT ·tile6x1AVX512(SB), NOSPLIT, $0-144
-	MOVQ       c_base+0(FP), AX
+TEXT ·tile6x1AVX512(SB), NOSPLIT, $0-152
+	XORQ AX, AX
+
+tile:
 	MOVQ       cStride+24(FP), CX
 	SHLQ       $0x03, CX
+	IMULQ      AX, CX
+	MOVQ       c_base+0(FP), DX
+	ADDQ       DX, CX
+	MOVQ       cStride+24(FP), DX
+	SHLQ       $0x03, DX
 	VXORPD     Z0, Z0, Z0
-	PREFETCHT0 (AX)
-	ADDQ       CX, AX
+	PREFETCHT0 (CX)
+	ADDQ       DX, CX
 	VXORPD     Z1, Z1, Z1
-	PREFETCHT0 (AX)
-	ADDQ       CX, AX
+	PREFETCHT0 (CX)
+	ADDQ       DX, CX
 	VXORPD     Z2, Z2, Z2
-	PREFETCHT0 (AX)
-	ADDQ       CX, AX
+	PREFETCHT0 (CX)
+	ADDQ       DX, CX
 	VXORPD     Z3, Z3, Z3
-	PREFETCHT0 (AX)
-	ADDQ       CX, AX
+	PREFETCHT0 (CX)
+	ADDQ       DX, CX
 	VXORPD     Z4, Z4, Z4
-	PREFETCHT0 (AX)
-	ADDQ       CX, AX
+	PREFETCHT0 (CX)
+	ADDQ       DX, CX
 	VXORPD     Z5, Z5, Z5
-	PREFETCHT0 (AX)
-	ADDQ       CX, AX
-	MOVQ       a_base+40(FP), AX
-	MOVQ       aRow+64(FP), CX
+	PREFETCHT0 (CX)
+	ADDQ       DX, CX
+	MOVQ       aRow+72(FP), CX
 	SHLQ       $0x03, CX
-	LEAQ       (CX)(CX*2), DX
-	LEAQ       (DX)(CX*2), BX
-	MOVQ       aStep+72(FP), SI
-	SHLQ       $0x03, SI
-	MOVQ       b_base+80(FP), DI
-	MOVQ       bPanel+104(FP), R8
-	SHLQ       $0x03, R8
-	MOVQ       bStep+112(FP), R8
-	SHLQ       $0x03, R8
-	MOVQ       depth+120(FP), R9
-	CMPQ       R9, $0x02
-	JL         twoStepsDone
-
-twoSteps:
-	VMOVUPD      (DI), Z6
-	VBROADCASTSD (AX), Z7
-	VFMADD231PD  Z6, Z7, Z0
-	VBROADCASTSD (AX)(CX*1), Z7
-	VFMADD231PD  Z6, Z7, Z1
-	VBROADCASTSD (AX)(CX*2), Z7
-	VFMADD231PD  Z6, Z7, Z2
-	VBROADCASTSD (AX)(DX*1), Z7
-	VFMADD231PD  Z6, Z7, Z3
-	VBROADCASTSD (AX)(CX*4), Z7
-	VFMADD231PD  Z6, Z7, Z4
-	VBROADCASTSD (AX)(BX*1), Z7
-	VFMADD231PD  Z6, Z7, Z5
-	ADDQ         SI, AX
-	ADDQ         R8, DI
-	VMOVUPD      (DI), Z6
-	VBROADCASTSD (AX), Z7
-	VFMADD231PD  Z6, Z7, Z0
-	VBROADCASTSD (AX)(CX*1), Z7
-	VFMADD231PD  Z6, Z7, Z1
-	VBROADCASTSD (AX)(CX*2), Z7
-	VFMADD231PD  Z6, Z7, Z2
-	VBROADCASTSD (AX)(DX*1), Z7
-	VFMADD231PD  Z6, Z7, Z3
-	VBROADCASTSD (AX)(CX*4), Z7
-	VFMADD231PD  Z6, Z7, Z4
-	VBROADCASTSD (AX)(BX*1), Z7
-	VFMADD231PD  Z6, Z7, Z5
-	ADDQ         SI, AX
-	ADDQ         R8, DI
-	SUBQ         $0x02, R9
-	CMPQ         R9, $0x02
-	JGE          twoSteps
-
-twoStepsDone:
-	CMPQ R9, $0x01
-	JL   lastStepDone
-
-lastStep:
-	VMOVUPD      (DI), Z6
-	VBROADCASTSD (AX), Z7
-	VFMADD231PD  Z6, Z7, Z0
-	VBROADCASTSD (AX)(CX*1), Z7
-	VFMADD231PD  Z6, Z7, Z1
-	VBROADCASTSD (AX)(CX*2), Z7
-	VFMADD231PD  Z6, Z7, Z2
-	VBROADCASTSD (AX)(DX*1), Z7
-	VFMADD231PD  Z6, Z7, Z3
-	VBROADCASTSD (AX)(CX*4), Z7
-	VFMADD231PD  Z6, Z7, Z4
-	VBROADCASTSD (AX)(BX*1), Z7
-	VFMADD231PD  Z6, Z7, Z5
-	ADDQ         SI, AX
-	ADDQ         R8, DI
-	SUBQ         $0x01, R9
-	CMPQ         R9, $0x01
-	JGE          lastStep
-
-lastStepDone:
-	VBROADCASTSD alpha+128(FP), Z6
-	VMULPD       Z6, Z0, Z0
-	VMULPD       Z6, Z1, Z1
-	VMULPD       Z6, Z2, Z2
-	VMULPD       Z6, Z3, Z3
-	VMULPD       Z6, Z4, Z4
-	VMULPD       Z6, Z5, Z5
-	MOVQ         c_base+0(FP), AX
-	MOVQ         cStride+24(FP), CX
-	SHLQ         $0x03, CX
-	MOVQ         cols+32(FP), DX
-	MOVQ         beta+136(FP), BX
-	SUBQ         $0x00, DX
-	CMPQ         DX, $0x08
-	JL           partial
-	ADDQ         BX, BX
-	JZ           overwrite
-	VBROADCASTSD beta+136(FP), Z6
-	VMOVUPD      (AX), Z7
-	VFMADD231PD  Z7, Z6, Z0
-	VMOVUPD      Z0, (AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Z0
-	VFMADD231PD  Z0, Z6, Z1
-	VMOVUPD      Z1, (AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Z0
-	VFMADD231PD  Z0, Z6, Z2
-	VMOVUPD      Z2, (AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Z0
-	VFMADD231PD  Z0, Z6, Z3
-	VMOVUPD      Z3, (AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Z0
-	VFMADD231PD  Z0, Z6, Z4
-	VMOVUPD      Z4, (AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Z0
-	VFMADD231PD  Z0, Z6, Z5
-	VMOVUPD      Z5, (AX)
-	ADDQ         CX, AX
-	JMP          stored
-
-overwrite:
-	VMOVUPD Z0, (AX)
-	ADDQ    CX, AX
-	VMOVUPD Z1, (AX)
-	ADDQ    CX, AX
-	VMOVUPD Z2, (AX)
-	ADDQ    CX, AX
-	VMOVUPD Z3, (AX)
-	ADDQ    CX, AX
-	VMOVUPD Z4, (AX)
-	ADDQ    CX, AX
-	VMOVUPD Z5, (AX)
-	ADDQ    CX, AX
-	JMP     stored
-
-partial:
-	LEAQ         constants<>+64(SB), SI
-	NEGQ         DX
-	VMOVUPD      (SI)(DX*8), Z6
-	VPMOVQ2M     Z6, K1
-	ADDQ         BX, BX
-	JZ           overwritePartial
-	VBROADCASTSD beta+136(FP), Z6
-	VMOVUPD.Z    (AX), K1, Z7
-	VFMADD231PD  Z7, Z6, Z0
-	VMOVUPD      Z0, K1, (AX)
-	ADDQ         CX, AX
-	VMOVUPD.Z    (AX), K1, Z0
-	VFMADD231PD  Z0, Z6, Z1
-	VMOVUPD      Z1, K1, (AX)
-	ADDQ         CX, AX
-	VMOVUPD.Z    (AX), K1, Z0
-	VFMADD231PD  Z0, Z6, Z2
-	VMOVUPD      Z2, K1, (AX)
-	ADDQ         CX, AX
-	VMOVUPD.Z    (AX), K1, Z0
-	VFMADD231PD  Z0, Z6, Z3
-	VMOVUPD      Z3, K1, (AX)
-	ADDQ         CX, AX
-	VMOVUPD.Z    (AX), K1, Z0
-	VFMADD231PD  Z0, Z6, Z4
-	VMOVUPD      Z4, K1, (AX)
-	ADDQ         CX, AX
-	VMOVUPD.Z    (AX), K1, Z0
-	VFMADD231PD  Z0, Z6, Z5
-	VMOVUPD      Z5, K1, (AX)
-	ADDQ         CX, AX
-	JMP          stored
-
-overwritePartial:
-	VMOVUPD Z0, K1, (AX)
-	ADDQ    CX, AX
-	VMOVUPD Z1, K1, (AX)
-	ADDQ    CX, AX
-	VMOVUPD Z2, K1, (AX)
-	ADDQ    CX, AX
-	VMOVUPD Z3, K1, (AX)
-	ADDQ    CX, AX
-	VMOVUPD Z4, K1, (AX)
-	ADDQ    CX, AX
-	VMOVUPD Z5, K1, (AX)
-	ADDQ    CX, AX
-
-stored:
-	VZEROUPPER
-	RET
-
-// func tile6x2AVX512(c []float64, cStride int, cols int, a []float64, aRow int, aStep int, b []float64, bPanel int, bStep int, depth int, alpha float64, beta float64)
-// Requires: AVX, AVX512DQ, AVX512F, MMX+
-TEXT ·tile6x2AVX512(SB), NOSPLIT, $0-144
-	MOVQ       c_base+0(FP), AX
-	MOVQ       cStride+24(FP), CX
-	SHLQ       $0x03, CX
-	VXORPD     Z0, Z0, Z0
-	PREFETCHT0 (AX)
-	VXORPD     Z1, Z1, Z1
-	PREFETCHT0 64(AX)
-	ADDQ       CX, AX
-	VXORPD     Z2, Z2, Z2
-	PREFETCHT0 (AX)
-	VXORPD     Z3, Z3, Z3
-	PREFETCHT0 64(AX)
-	ADDQ       CX, AX
-	VXORPD     Z4, Z4, Z4
-	PREFETCHT0 (AX)
-	VXORPD     Z5, Z5, Z5
-	PREFETCHT0 64(AX)
-	ADDQ       CX, AX
-	VXORPD     Z6, Z6, Z6
-	PREFETCHT0 (AX)
-	VXORPD     Z7, Z7, Z7
-	PREFETCHT0 64(AX)
-	ADDQ       CX, AX
-	VXORPD     Z8, Z8, Z8
-	PREFETCHT0 (AX)
-	VXORPD     Z9, Z9, Z9
-	PREFETCHT0 64(AX)
-	ADDQ       CX, AX
-	VXORPD     Z10, Z10, Z10
-	PREFETCHT0 (AX)
-	VXORPD     Z11, Z11, Z11
-	PREFETCHT0 64(AX)
-	ADDQ       CX, AX
-	MOVQ       a_base+40(FP), AX
-	MOVQ       aRow+64(FP), CX
-	SHLQ       $0x03, CX
-	LEAQ       (CX)(CX*2), DX
-	LEAQ       (DX)(CX*2), BX
-	MOVQ       aStep+72(FP), SI
-	SHLQ       $0x03, SI
-	MOVQ       b_base+80(FP), DI
-	MOVQ       bPanel+104(FP), R8
-	SHLQ       $0x03, R8
-	MOVQ       bStep+112(FP), R9
+	IMULQ      AX, CX
+	MOVQ       a_base+48(FP), DX
+	ADDQ       DX, CX
+	MOVQ       aRow+72(FP), DX
+	SHLQ       $0x03, DX
+	LEAQ       (DX)(DX*2), BX
+	LEAQ       (BX)(DX*2), SI
+	MOVQ       aStep+80(FP), DI
+	SHLQ       $0x03, DI
+	MOVQ       b_base+88(FP), R8
+	MOVQ       bPanel+112(FP), R9
 	SHLQ       $0x03, R9
-	MOVQ       depth+120(FP), R10
+	MOVQ       bStep+120(FP), R9
+	SHLQ       $0x03, R9
+	MOVQ       depth+128(FP), R10
 	CMPQ       R10, $0x02
 	JL         twoStepsDone
 
 twoSteps:
-	VMOVUPD      (DI), Z12
-	VMOVUPD      (DI)(R8*1), Z13
-	VBROADCASTSD (AX), Z14
-	VFMADD231PD  Z12, Z14, Z0
-	VFMADD231PD  Z13, Z14, Z1
-	VBROADCASTSD (AX)(CX*1), Z14
-	VFMADD231PD  Z12, Z14, Z2
-	VFMADD231PD  Z13, Z14, Z3
-	VBROADCASTSD (AX)(CX*2), Z14
-	VFMADD231PD  Z12, Z14, Z4
-	VFMADD231PD  Z13, Z14, Z5
-	VBROADCASTSD (AX)(DX*1), Z14
-	VFMADD231PD  Z12, Z14, Z6
-	VFMADD231PD  Z13, Z14, Z7
-	VBROADCASTSD (AX)(CX*4), Z14
-	VFMADD231PD  Z12, Z14, Z8
-	VFMADD231PD  Z13, Z14, Z9
-	VBROADCASTSD (AX)(BX*1), Z14
-	VFMADD231PD  Z12, Z14, Z10
-	VFMADD231PD  Z13, Z14, Z11
-	ADDQ         SI, AX
-	ADDQ         R9, DI
-	VMOVUPD      (DI), Z12
-	VMOVUPD      (DI)(R8*1), Z13
-	VBROADCASTSD (AX), Z14
-	VFMADD231PD  Z12, Z14, Z0
-	VFMADD231PD  Z13, Z14, Z1
-	VBROADCASTSD (AX)(CX*1), Z14
-	VFMADD231PD  Z12, Z14, Z2
-	VFMADD231PD  Z13, Z14, Z3
-	VBROADCASTSD (AX)(CX*2), Z14
-	VFMADD231PD  Z12, Z14, Z4
-	VFMADD231PD  Z13, Z14, Z5
-	VBROADCASTSD (AX)(DX*1), Z14
-	VFMADD231PD  Z12, Z14, Z6
-	VFMADD231PD  Z13, Z14, Z7
-	VBROADCASTSD (AX)(CX*4), Z14
-	VFMADD231PD  Z12, Z14, Z8
-	VFMADD231PD  Z13, Z14, Z9
-	VBROADCASTSD (AX)(BX*1), Z14
-	VFMADD231PD  Z12, Z14, Z10
-	VFMADD231PD  Z13, Z14, Z11
-	ADDQ         SI, AX
-	ADDQ         R9, DI
+	VMOVUPD      (R8), Z6
+	VBROADCASTSD (CX), Z7
+	VFMADD231PD  Z6, Z7, Z0
+	VBROADCASTSD (CX)(DX*1), Z7
+	VFMADD231PD  Z6, Z7, Z1
+	VBROADCASTSD (CX)(DX*2), Z7
+	VFMADD231PD  Z6, Z7, Z2
+	VBROADCASTSD (CX)(BX*1), Z7
+	VFMADD231PD  Z6, Z7, Z3
+	VBROADCASTSD (CX)(DX*4), Z7
+	VFMADD231PD  Z6, Z7, Z4
+	VBROADCASTSD (CX)(SI*1), Z7
+	VFMADD231PD  Z6, Z7, Z5
+	ADDQ         DI, CX
+	ADDQ         R9, R8
+	VMOVUPD      (R8), Z6
+	VBROADCASTSD (CX), Z7
+	VFMADD231PD  Z6, Z7, Z0
+	VBROADCASTSD (CX)(DX*1), Z7
+	VFMADD231PD  Z6, Z7, Z1
+	VBROADCASTSD (CX)(DX*2), Z7
+	VFMADD231PD  Z6, Z7, Z2
+	VBROADCASTSD (CX)(BX*1), Z7
+	VFMADD231PD  Z6, Z7, Z3
+	VBROADCASTSD (CX)(DX*4), Z7
+	VFMADD231PD  Z6, Z7, Z4
+	VBROADCASTSD (CX)(SI*1), Z7
+	VFMADD231PD  Z6, Z7, Z5
+	ADDQ         DI, CX
+	ADDQ         R9, R8
 	SUBQ         $0x02, R10
 	CMPQ         R10, $0x02
 	JGE          twoSteps
@@ -9755,34 +10150,297 @@ twoStepsDone:
 	JL   lastStepDone
 
 lastStep:
-	VMOVUPD      (DI), Z12
-	VMOVUPD      (DI)(R8*1), Z13
-	VBROADCASTSD (AX), Z14
-	VFMADD231PD  Z12, Z14, Z0
-	VFMADD231PD  Z13, Z14, Z1
-	VBROADCASTSD (AX)(CX*1), Z14
-	VFMADD231PD  Z12, Z14, Z2
-	VFMADD231PD  Z13, Z14, Z3
-	VBROADCASTSD (AX)(CX*2), Z14
-	VFMADD231PD  Z12, Z14, Z4
-	VFMADD231PD  Z13, Z14, Z5
-	VBROADCASTSD (AX)(DX*1), Z14
-	VFMADD231PD  Z12, Z14, Z6
-	VFMADD231PD  Z13, Z14, Z7
-	VBROADCASTSD (AX)(CX*4), Z14
-	VFMADD231PD  Z12, Z14, Z8
-	VFMADD231PD  Z13, Z14, Z9
-	VBROADCASTSD (AX)(BX*1), Z14
-	VFMADD231PD  Z12, Z14, Z10
-	VFMADD231PD  Z13, Z14, Z11
-	ADDQ         SI, AX
-	ADDQ         R9, DI
+	VMOVUPD      (R8), Z6
+	VBROADCASTSD (CX), Z7
+	VFMADD231PD  Z6, Z7, Z0
+	VBROADCASTSD (CX)(DX*1), Z7
+	VFMADD231PD  Z6, Z7, Z1
+	VBROADCASTSD (CX)(DX*2), Z7
+	VFMADD231PD  Z6, Z7, Z2
+	VBROADCASTSD (CX)(BX*1), Z7
+	VFMADD231PD  Z6, Z7, Z3
+	VBROADCASTSD (CX)(DX*4), Z7
+	VFMADD231PD  Z6, Z7, Z4
+	VBROADCASTSD (CX)(SI*1), Z7
+	VFMADD231PD  Z6, Z7, Z5
+	ADDQ         DI, CX
+	ADDQ         R9, R8
 	SUBQ         $0x01, R10
 	CMPQ         R10, $0x01
 	JGE          lastStep
 
 lastStepDone:
-	VBROADCASTSD alpha+128(FP), Z12
+	MOVQ         $0x3ff0000000000000, CX
+	CMPQ         CX, alpha+136(FP)
+	JE           scaled
+	VBROADCASTSD alpha+136(FP), Z6
+	VMULPD       Z6, Z0, Z0
+	VMULPD       Z6, Z1, Z1
+	VMULPD       Z6, Z2, Z2
+	VMULPD       Z6, Z3, Z3
+	VMULPD       Z6, Z4, Z4
+	VMULPD       Z6, Z5, Z5
+
+scaled:
+	MOVQ         cStride+24(FP), CX
+	SHLQ         $0x03, CX
+	IMULQ        AX, CX
+	MOVQ         c_base+0(FP), DX
+	ADDQ         DX, CX
+	MOVQ         cStride+24(FP), DX
+	SHLQ         $0x03, DX
+	MOVQ         cols+40(FP), BX
+	MOVQ         beta+144(FP), SI
+	SUBQ         $0x00, BX
+	CMPQ         BX, $0x08
+	JL           partial
+	ADDQ         SI, SI
+	JZ           overwrite
+	VBROADCASTSD beta+144(FP), Z6
+	VMOVUPD      (CX), Z7
+	VFMADD231PD  Z7, Z6, Z0
+	VMOVUPD      Z0, (CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Z0
+	VFMADD231PD  Z0, Z6, Z1
+	VMOVUPD      Z1, (CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Z0
+	VFMADD231PD  Z0, Z6, Z2
+	VMOVUPD      Z2, (CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Z0
+	VFMADD231PD  Z0, Z6, Z3
+	VMOVUPD      Z3, (CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Z0
+	VFMADD231PD  Z0, Z6, Z4
+	VMOVUPD      Z4, (CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Z0
+	VFMADD231PD  Z0, Z6, Z5
+	VMOVUPD      Z5, (CX)
+	ADDQ         DX, CX
+	JMP          stored
+
+overwrite:
+	VMOVUPD Z0, (CX)
+	ADDQ    DX, CX
+	VMOVUPD Z1, (CX)
+	ADDQ    DX, CX
+	VMOVUPD Z2, (CX)
+	ADDQ    DX, CX
+	VMOVUPD Z3, (CX)
+	ADDQ    DX, CX
+	VMOVUPD Z4, (CX)
+	ADDQ    DX, CX
+	VMOVUPD Z5, (CX)
+	ADDQ    DX, CX
+	JMP     stored
+
+partial:
+	LEAQ         constants<>+64(SB), DI
+	NEGQ         BX
+	VMOVUPD      (DI)(BX*8), Z6
+	VPMOVQ2M     Z6, K1
+	ADDQ         SI, SI
+	JZ           overwritePartial
+	VBROADCASTSD beta+144(FP), Z6
+	VMOVUPD.Z    (CX), K1, Z7
+	VFMADD231PD  Z7, Z6, Z0
+	VMOVUPD      Z0, K1, (CX)
+	ADDQ         DX, CX
+	VMOVUPD.Z    (CX), K1, Z0
+	VFMADD231PD  Z0, Z6, Z1
+	VMOVUPD      Z1, K1, (CX)
+	ADDQ         DX, CX
+	VMOVUPD.Z    (CX), K1, Z0
+	VFMADD231PD  Z0, Z6, Z2
+	VMOVUPD      Z2, K1, (CX)
+	ADDQ         DX, CX
+	VMOVUPD.Z    (CX), K1, Z0
+	VFMADD231PD  Z0, Z6, Z3
+	VMOVUPD      Z3, K1, (CX)
+	ADDQ         DX, CX
+	VMOVUPD.Z    (CX), K1, Z0
+	VFMADD231PD  Z0, Z6, Z4
+	VMOVUPD      Z4, K1, (CX)
+	ADDQ         DX, CX
+	VMOVUPD.Z    (CX), K1, Z0
+	VFMADD231PD  Z0, Z6, Z5
+	VMOVUPD      Z5, K1, (CX)
+	ADDQ         DX, CX
+	JMP          stored
+
+overwritePartial:
+	VMOVUPD Z0, K1, (CX)
+	ADDQ    DX, CX
+	VMOVUPD Z1, K1, (CX)
+	ADDQ    DX, CX
+	VMOVUPD Z2, K1, (CX)
+	ADDQ    DX, CX
+	VMOVUPD Z3, K1, (CX)
+	ADDQ    DX, CX
+	VMOVUPD Z4, K1, (CX)
+	ADDQ    DX, CX
+	VMOVUPD Z5, K1, (CX)
+	ADDQ    DX, CX
+
+stored:
+	ADDQ $0x06, AX
+	CMPQ AX, rows+32(FP)
+	JL   tile
+	VZEROUPPER
+	RET
+
+// func tile6x2AVX512(c []float64, cStride int, rows int, cols int, a []float64, aRow int, aStep int, b []float64, bPanel int, bStep int, depth int, alpha float64, beta float64)
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
+TEXT ·tile6x2AVX512(SB), NOSPLIT, $0-152
+	XORQ AX, AX
+
+tile:
+	MOVQ       cStride+24(FP), CX
+	SHLQ       $0x03, CX
+	IMULQ      AX, CX
+	MOVQ       c_base+0(FP), DX
+	ADDQ       DX, CX
+	MOVQ       cStride+24(FP), DX
+	SHLQ       $0x03, DX
+	VXORPD     Z0, Z0, Z0
+	PREFETCHT0 (CX)
+	VXORPD     Z1, Z1, Z1
+	PREFETCHT0 64(CX)
+	ADDQ       DX, CX
+	VXORPD     Z2, Z2, Z2
+	PREFETCHT0 (CX)
+	VXORPD     Z3, Z3, Z3
+	PREFETCHT0 64(CX)
+	ADDQ       DX, CX
+	VXORPD     Z4, Z4, Z4
+	PREFETCHT0 (CX)
+	VXORPD     Z5, Z5, Z5
+	PREFETCHT0 64(CX)
+	ADDQ       DX, CX
+	VXORPD     Z6, Z6, Z6
+	PREFETCHT0 (CX)
+	VXORPD     Z7, Z7, Z7
+	PREFETCHT0 64(CX)
+	ADDQ       DX, CX
+	VXORPD     Z8, Z8, Z8
+	PREFETCHT0 (CX)
+	VXORPD     Z9, Z9, Z9
+	PREFETCHT0 64(CX)
+	ADDQ       DX, CX
+	VXORPD     Z10, Z10, Z10
+	PREFETCHT0 (CX)
+	VXORPD     Z11, Z11, Z11
+	PREFETCHT0 64(CX)
+	ADDQ       DX, CX
+	MOVQ       aRow+72(FP), CX
+	SHLQ       $0x03, CX
+	IMULQ      AX, CX
+	MOVQ       a_base+48(FP), DX
+	ADDQ       DX, CX
+	MOVQ       aRow+72(FP), DX
+	SHLQ       $0x03, DX
+	LEAQ       (DX)(DX*2), BX
+	LEAQ       (BX)(DX*2), SI
+	MOVQ       aStep+80(FP), DI
+	SHLQ       $0x03, DI
+	MOVQ       b_base+88(FP), R8
+	MOVQ       bPanel+112(FP), R9
+	SHLQ       $0x03, R9
+	MOVQ       bStep+120(FP), R10
+	SHLQ       $0x03, R10
+	MOVQ       depth+128(FP), R11
+	CMPQ       R11, $0x02
+	JL         twoStepsDone
+
+twoSteps:
+	VMOVUPD      (R8), Z12
+	VMOVUPD      (R8)(R9*1), Z13
+	VBROADCASTSD (CX), Z14
+	VFMADD231PD  Z12, Z14, Z0
+	VFMADD231PD  Z13, Z14, Z1
+	VBROADCASTSD (CX)(DX*1), Z14
+	VFMADD231PD  Z12, Z14, Z2
+	VFMADD231PD  Z13, Z14, Z3
+	VBROADCASTSD (CX)(DX*2), Z14
+	VFMADD231PD  Z12, Z14, Z4
+	VFMADD231PD  Z13, Z14, Z5
+	VBROADCASTSD (CX)(BX*1), Z14
+	VFMADD231PD  Z12, Z14, Z6
+	VFMADD231PD  Z13, Z14, Z7
+	VBROADCASTSD (CX)(DX*4), Z14
+	VFMADD231PD  Z12, Z14, Z8
+	VFMADD231PD  Z13, Z14, Z9
+	VBROADCASTSD (CX)(SI*1), Z14
+	VFMADD231PD  Z12, Z14, Z10
+	VFMADD231PD  Z13, Z14, Z11
+	ADDQ         DI, CX
+	ADDQ         R10, R8
+	VMOVUPD      (R8), Z12
+	VMOVUPD      (R8)(R9*1), Z13
+	VBROADCASTSD (CX), Z14
+	VFMADD231PD  Z12, Z14, Z0
+	VFMADD231PD  Z13, Z14, Z1
+	VBROADCASTSD (CX)(DX*1), Z14
+	VFMADD231PD  Z12, Z14, Z2
+	VFMADD231PD  Z13, Z14, Z3
+	VBROADCASTSD (CX)(DX*2), Z14
+	VFMADD231PD  Z12, Z14, Z4
+	VFMADD231PD  Z13, Z14, Z5
+	VBROADCASTSD (CX)(BX*1), Z14
+	VFMADD231PD  Z12, Z14, Z6
+	VFMADD231PD  Z13, Z14, Z7
+	VBROADCASTSD (CX)(DX*4), Z14
+	VFMADD231PD  Z12, Z14, Z8
+	VFMADD231PD  Z13, Z14, Z9
+	VBROADCASTSD (CX)(SI*1), Z14
+	VFMADD231PD  Z12, Z14, Z10
+	VFMADD231PD  Z13, Z14, Z11
+	ADDQ         DI, CX
+	ADDQ         R10, R8
+	SUBQ         $0x02, R11
+	CMPQ         R11, $0x02
+	JGE          twoSteps
+
+twoStepsDone:
+	CMPQ R11, $0x01
+	JL   lastStepDone
+
+lastStep:
+	VMOVUPD      (R8), Z12
+	VMOVUPD      (R8)(R9*1), Z13
+	VBROADCASTSD (CX), Z14
+	VFMADD231PD  Z12, Z14, Z0
+	VFMADD231PD  Z13, Z14, Z1
+	VBROADCASTSD (CX)(DX*1), Z14
+	VFMADD231PD  Z12, Z14, Z2
+	VFMADD231PD  Z13, Z14, Z3
+	VBROADCASTSD (CX)(DX*2), Z14
+	VFMADD231PD  Z12, Z14, Z4
+	VFMADD231PD  Z13, Z14, Z5
+	VBROADCASTSD (CX)(BX*1), Z14
+	VFMADD231PD  Z12, Z14, Z6
+	VFMADD231PD  Z13, Z14, Z7
+	VBROADCASTSD (CX)(DX*4), Z14
+	VFMADD231PD  Z12, Z14, Z8
+	VFMADD231PD  Z13, Z14, Z9
+	VBROADCASTSD (CX)(SI*1), Z14
+	VFMADD231PD  Z12, Z14, Z10
+	VFMADD231PD  Z13, Z14, Z11
+	ADDQ         DI, CX
+	ADDQ         R10, R8
+	SUBQ         $0x01, R11
+	CMPQ         R11, $0x01
+	JGE          lastStep
+
+lastStepDone:
+	MOVQ         $0x3ff0000000000000, CX
+	CMPQ         CX, alpha+136(FP)
+	JE           scaled
+	VBROADCASTSD alpha+136(FP), Z12
 	VMULPD       Z12, Z0, Z0
 	VMULPD       Z12, Z1, Z1
 	VMULPD       Z12, Z2, Z2
@@ -9795,325 +10453,348 @@ lastStepDone:
 	VMULPD       Z12, Z9, Z9
 	VMULPD       Z12, Z10, Z10
 	VMULPD       Z12, Z11, Z11
-	MOVQ         c_base+0(FP), AX
+
+scaled:
 	MOVQ         cStride+24(FP), CX
 	SHLQ         $0x03, CX
-	MOVQ         cols+32(FP), DX
-	MOVQ         beta+136(FP), BX
-	SUBQ         $0x08, DX
-	CMPQ         DX, $0x08
+	IMULQ        AX, CX
+	MOVQ         c_base+0(FP), DX
+	ADDQ         DX, CX
+	MOVQ         cStride+24(FP), DX
+	SHLQ         $0x03, DX
+	MOVQ         cols+40(FP), BX
+	MOVQ         beta+144(FP), SI
+	SUBQ         $0x08, BX
+	CMPQ         BX, $0x08
 	JL           partial
-	ADDQ         BX, BX
+	ADDQ         SI, SI
 	JZ           overwrite
-	VBROADCASTSD beta+136(FP), Z12
-	VMOVUPD      (AX), Z13
+	VBROADCASTSD beta+144(FP), Z12
+	VMOVUPD      (CX), Z13
 	VFMADD231PD  Z13, Z12, Z0
-	VMOVUPD      Z0, (AX)
-	VMOVUPD      64(AX), Z0
+	VMOVUPD      Z0, (CX)
+	VMOVUPD      64(CX), Z0
 	VFMADD231PD  Z0, Z12, Z1
-	VMOVUPD      Z1, 64(AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Z0
+	VMOVUPD      Z1, 64(CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Z0
 	VFMADD231PD  Z0, Z12, Z2
-	VMOVUPD      Z2, (AX)
-	VMOVUPD      64(AX), Z0
+	VMOVUPD      Z2, (CX)
+	VMOVUPD      64(CX), Z0
 	VFMADD231PD  Z0, Z12, Z3
-	VMOVUPD      Z3, 64(AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Z0
+	VMOVUPD      Z3, 64(CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Z0
 	VFMADD231PD  Z0, Z12, Z4
-	VMOVUPD      Z4, (AX)
-	VMOVUPD      64(AX), Z0
+	VMOVUPD      Z4, (CX)
+	VMOVUPD      64(CX), Z0
 	VFMADD231PD  Z0, Z12, Z5
-	VMOVUPD      Z5, 64(AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Z0
+	VMOVUPD      Z5, 64(CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Z0
 	VFMADD231PD  Z0, Z12, Z6
-	VMOVUPD      Z6, (AX)
-	VMOVUPD      64(AX), Z0
+	VMOVUPD      Z6, (CX)
+	VMOVUPD      64(CX), Z0
 	VFMADD231PD  Z0, Z12, Z7
-	VMOVUPD      Z7, 64(AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Z0
+	VMOVUPD      Z7, 64(CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Z0
 	VFMADD231PD  Z0, Z12, Z8
-	VMOVUPD      Z8, (AX)
-	VMOVUPD      64(AX), Z0
+	VMOVUPD      Z8, (CX)
+	VMOVUPD      64(CX), Z0
 	VFMADD231PD  Z0, Z12, Z9
-	VMOVUPD      Z9, 64(AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Z0
+	VMOVUPD      Z9, 64(CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Z0
 	VFMADD231PD  Z0, Z12, Z10
-	VMOVUPD      Z10, (AX)
-	VMOVUPD      64(AX), Z0
+	VMOVUPD      Z10, (CX)
+	VMOVUPD      64(CX), Z0
 	VFMADD231PD  Z0, Z12, Z11
-	VMOVUPD      Z11, 64(AX)
-	ADDQ         CX, AX
+	VMOVUPD      Z11, 64(CX)
+	ADDQ         DX, CX
 	JMP          stored
 
 overwrite:
-	VMOVUPD Z0, (AX)
-	VMOVUPD Z1, 64(AX)
-	ADDQ    CX, AX
-	VMOVUPD Z2, (AX)
-	VMOVUPD Z3, 64(AX)
-	ADDQ    CX, AX
-	VMOVUPD Z4, (AX)
-	VMOVUPD Z5, 64(AX)
-	ADDQ    CX, AX
-	VMOVUPD Z6, (AX)
-	VMOVUPD Z7, 64(AX)
-	ADDQ    CX, AX
-	VMOVUPD Z8, (AX)
-	VMOVUPD Z9, 64(AX)
-	ADDQ    CX, AX
-	VMOVUPD Z10, (AX)
-	VMOVUPD Z11, 64(AX)
-	ADDQ    CX, AX
+	VMOVUPD Z0, (CX)
+	VMOVUPD Z1, 64(CX)
+	ADDQ    DX, CX
+	VMOVUPD Z2, (CX)
+	VMOVUPD Z3, 64(CX)
+	ADDQ    DX, CX
+	VMOVUPD Z4, (CX)
+	VMOVUPD Z5, 64(CX)
+	ADDQ    DX, CX
+	VMOVUPD Z6, (CX)
+	VMOVUPD Z7, 64(CX)
+	ADDQ    DX, CX
+	VMOVUPD Z8, (CX)
+	VMOVUPD Z9, 64(CX)
+	ADDQ    DX, CX
+	VMOVUPD Z10, (CX)
+	VMOVUPD Z11, 64(CX)
+	ADDQ    DX, CX
 	JMP     stored
 
 partial:
-	LEAQ         constants<>+64(SB), SI
-	NEGQ         DX
-	VMOVUPD      (SI)(DX*8), Z12
+	LEAQ         constants<>+64(SB), DI
+	NEGQ         BX
+	VMOVUPD      (DI)(BX*8), Z12
 	VPMOVQ2M     Z12, K1
-	ADDQ         BX, BX
+	ADDQ         SI, SI
 	JZ           overwritePartial
-	VBROADCASTSD beta+136(FP), Z12
-	VMOVUPD      (AX), Z13
+	VBROADCASTSD beta+144(FP), Z12
+	VMOVUPD      (CX), Z13
 	VFMADD231PD  Z13, Z12, Z0
-	VMOVUPD      Z0, (AX)
-	VMOVUPD.Z    64(AX), K1, Z0
+	VMOVUPD      Z0, (CX)
+	VMOVUPD.Z    64(CX), K1, Z0
 	VFMADD231PD  Z0, Z12, Z1
-	VMOVUPD      Z1, K1, 64(AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Z0
+	VMOVUPD      Z1, K1, 64(CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Z0
 	VFMADD231PD  Z0, Z12, Z2
-	VMOVUPD      Z2, (AX)
-	VMOVUPD.Z    64(AX), K1, Z0
+	VMOVUPD      Z2, (CX)
+	VMOVUPD.Z    64(CX), K1, Z0
 	VFMADD231PD  Z0, Z12, Z3
-	VMOVUPD      Z3, K1, 64(AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Z0
+	VMOVUPD      Z3, K1, 64(CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Z0
 	VFMADD231PD  Z0, Z12, Z4
-	VMOVUPD      Z4, (AX)
-	VMOVUPD.Z    64(AX), K1, Z0
+	VMOVUPD      Z4, (CX)
+	VMOVUPD.Z    64(CX), K1, Z0
 	VFMADD231PD  Z0, Z12, Z5
-	VMOVUPD      Z5, K1, 64(AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Z0
+	VMOVUPD      Z5, K1, 64(CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Z0
 	VFMADD231PD  Z0, Z12, Z6
-	VMOVUPD      Z6, (AX)
-	VMOVUPD.Z    64(AX), K1, Z0
+	VMOVUPD      Z6, (CX)
+	VMOVUPD.Z    64(CX), K1, Z0
 	VFMADD231PD  Z0, Z12, Z7
-	VMOVUPD      Z7, K1, 64(AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Z0
+	VMOVUPD      Z7, K1, 64(CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Z0
 	VFMADD231PD  Z0, Z12, Z8
-	VMOVUPD      Z8, (AX)
-	VMOVUPD.Z    64(AX), K1, Z0
+	VMOVUPD      Z8, (CX)
+	VMOVUPD.Z    64(CX), K1, Z0
 	VFMADD231PD  Z0, Z12, Z9
-	VMOVUPD      Z9, K1, 64(AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Z0
+	VMOVUPD      Z9, K1, 64(CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Z0
 	VFMADD231PD  Z0, Z12, Z10
-	VMOVUPD      Z10, (AX)
-	VMOVUPD.Z    64(AX), K1, Z0
+	VMOVUPD      Z10, (CX)
+	VMOVUPD.Z    64(CX), K1, Z0
 	VFMADD231PD  Z0, Z12, Z11
-	VMOVUPD      Z11, K1, 64(AX)
-	ADDQ         CX, AX
+	VMOVUPD      Z11, K1, 64(CX)
+	ADDQ         DX, CX
 	JMP          stored
 
 overwritePartial:
-	VMOVUPD Z0, (AX)
-	VMOVUPD Z1, K1, 64(AX)
-	ADDQ    CX, AX
-	VMOVUPD Z2, (AX)
-	VMOVUPD Z3, K1, 64(AX)
-	ADDQ    CX, AX
-	VMOVUPD Z4, (AX)
-	VMOVUPD Z5, K1, 64(AX)
-	ADDQ    CX, AX
-	VMOVUPD Z6, (AX)
-	VMOVUPD Z7, K1, 64(AX)
-	ADDQ    CX, AX
-	VMOVUPD Z8, (AX)
-	VMOVUPD Z9, K1, 64(AX)
-	ADDQ    CX, AX
-	VMOVUPD Z10, (AX)
-	VMOVUPD Z11, K1, 64(AX)
-	ADDQ    CX, AX
+	VMOVUPD Z0, (CX)
+	VMOVUPD Z1, K1, 64(CX)
+	ADDQ    DX, CX
+	VMOVUPD Z2, (CX)
+	VMOVUPD Z3, K1, 64(CX)
+	ADDQ    DX, CX
+	VMOVUPD Z4, (CX)
+	VMOVUPD Z5, K1, 64(CX)
+	ADDQ    DX, CX
+	VMOVUPD Z6, (CX)
+	VMOVUPD Z7, K1, 64(CX)
+	ADDQ    DX, CX
+	VMOVUPD Z8, (CX)
+	VMOVUPD Z9, K1, 64(CX)
+	ADDQ    DX, CX
+	VMOVUPD Z10, (CX)
+	VMOVUPD Z11, K1, 64(CX)
+	ADDQ    DX, CX
 
 stored:
+	ADDQ $0x06, AX
+	CMPQ AX, rows+32(FP)
+	JL   tile
 	VZEROUPPER
 	RET
 
-// func tile6x3AVX512(c []float64, cStride int, cols int, a []float64, aRow int, aStep int, b []float64, bPanel int, bStep int, depth int, alpha float64, beta float64)
+// func tile6x3AVX512(c []float64, cStride int, rows int, cols int, a []float64, aRow int, aStep int, b []float64, bPanel int, bStep int, depth int, alpha float64, beta float64)
 // Requires: AVX, AVX512DQ, AVX512F, MMX+
-TEXT ·tile6x3AVX512(SB), NOSPLIT, $0-144
-	MOVQ       c_base+0(FP), AX
+TEXT ·tile6x3AVX512(SB), NOSPLIT, $0-152
+	XORQ AX, AX
+
+tile:
 	MOVQ       cStride+24(FP), CX
 	SHLQ       $0x03, CX
+	IMULQ      AX, CX
+	MOVQ       c_base+0(FP), DX
+	ADDQ       DX, CX
+	MOVQ       cStride+24(FP), DX
+	SHLQ       $0x03, DX
 	VXORPD     Z0, Z0, Z0
-	PREFETCHT0 (AX)
+	PREFETCHT0 (CX)
 	VXORPD     Z1, Z1, Z1
-	PREFETCHT0 64(AX)
+	PREFETCHT0 64(CX)
 	VXORPD     Z2, Z2, Z2
-	PREFETCHT0 128(AX)
-	ADDQ       CX, AX
+	PREFETCHT0 128(CX)
+	ADDQ       DX, CX
 	VXORPD     Z3, Z3, Z3
-	PREFETCHT0 (AX)
+	PREFETCHT0 (CX)
 	VXORPD     Z4, Z4, Z4
-	PREFETCHT0 64(AX)
+	PREFETCHT0 64(CX)
 	VXORPD     Z5, Z5, Z5
-	PREFETCHT0 128(AX)
-	ADDQ       CX, AX
+	PREFETCHT0 128(CX)
+	ADDQ       DX, CX
 	VXORPD     Z6, Z6, Z6
-	PREFETCHT0 (AX)
+	PREFETCHT0 (CX)
 	VXORPD     Z7, Z7, Z7
-	PREFETCHT0 64(AX)
+	PREFETCHT0 64(CX)
 	VXORPD     Z8, Z8, Z8
-	PREFETCHT0 128(AX)
-	ADDQ       CX, AX
+	PREFETCHT0 128(CX)
+	ADDQ       DX, CX
 	VXORPD     Z9, Z9, Z9
-	PREFETCHT0 (AX)
+	PREFETCHT0 (CX)
 	VXORPD     Z10, Z10, Z10
-	PREFETCHT0 64(AX)
+	PREFETCHT0 64(CX)
 	VXORPD     Z11, Z11, Z11
-	PREFETCHT0 128(AX)
-	ADDQ       CX, AX
+	PREFETCHT0 128(CX)
+	ADDQ       DX, CX
 	VXORPD     Z12, Z12, Z12
-	PREFETCHT0 (AX)
+	PREFETCHT0 (CX)
 	VXORPD     Z13, Z13, Z13
-	PREFETCHT0 64(AX)
+	PREFETCHT0 64(CX)
 	VXORPD     Z14, Z14, Z14
-	PREFETCHT0 128(AX)
-	ADDQ       CX, AX
+	PREFETCHT0 128(CX)
+	ADDQ       DX, CX
 	VXORPD     Z15, Z15, Z15
-	PREFETCHT0 (AX)
+	PREFETCHT0 (CX)
 	VXORPD     Z16, Z16, Z16
-	PREFETCHT0 64(AX)
+	PREFETCHT0 64(CX)
 	VXORPD     Z17, Z17, Z17
-	PREFETCHT0 128(AX)
-	ADDQ       CX, AX
-	MOVQ       a_base+40(FP), AX
-	MOVQ       aRow+64(FP), CX
+	PREFETCHT0 128(CX)
+	ADDQ       DX, CX
+	MOVQ       aRow+72(FP), CX
 	SHLQ       $0x03, CX
-	LEAQ       (CX)(CX*2), DX
-	LEAQ       (DX)(CX*2), BX
-	MOVQ       aStep+72(FP), SI
-	SHLQ       $0x03, SI
-	MOVQ       b_base+80(FP), DI
-	MOVQ       bPanel+104(FP), R8
-	SHLQ       $0x03, R8
-	MOVQ       bStep+112(FP), R9
+	IMULQ      AX, CX
+	MOVQ       a_base+48(FP), DX
+	ADDQ       DX, CX
+	MOVQ       aRow+72(FP), DX
+	SHLQ       $0x03, DX
+	LEAQ       (DX)(DX*2), BX
+	LEAQ       (BX)(DX*2), SI
+	MOVQ       aStep+80(FP), DI
+	SHLQ       $0x03, DI
+	MOVQ       b_base+88(FP), R8
+	MOVQ       bPanel+112(FP), R9
 	SHLQ       $0x03, R9
-	MOVQ       depth+120(FP), R10
-	CMPQ       R10, $0x02
+	MOVQ       bStep+120(FP), R10
+	SHLQ       $0x03, R10
+	MOVQ       depth+128(FP), R11
+	CMPQ       R11, $0x02
 	JL         twoStepsDone
 
 twoSteps:
-	VMOVUPD      (DI), Z18
-	VMOVUPD      (DI)(R8*1), Z19
-	VMOVUPD      (DI)(R8*2), Z20
-	VBROADCASTSD (AX), Z21
+	VMOVUPD      (R8), Z18
+	VMOVUPD      (R8)(R9*1), Z19
+	VMOVUPD      (R8)(R9*2), Z20
+	VBROADCASTSD (CX), Z21
 	VFMADD231PD  Z18, Z21, Z0
 	VFMADD231PD  Z19, Z21, Z1
 	VFMADD231PD  Z20, Z21, Z2
-	VBROADCASTSD (AX)(CX*1), Z21
+	VBROADCASTSD (CX)(DX*1), Z21
 	VFMADD231PD  Z18, Z21, Z3
 	VFMADD231PD  Z19, Z21, Z4
 	VFMADD231PD  Z20, Z21, Z5
-	VBROADCASTSD (AX)(CX*2), Z21
+	VBROADCASTSD (CX)(DX*2), Z21
 	VFMADD231PD  Z18, Z21, Z6
 	VFMADD231PD  Z19, Z21, Z7
 	VFMADD231PD  Z20, Z21, Z8
-	VBROADCASTSD (AX)(DX*1), Z21
+	VBROADCASTSD (CX)(BX*1), Z21
 	VFMADD231PD  Z18, Z21, Z9
 	VFMADD231PD  Z19, Z21, Z10
 	VFMADD231PD  Z20, Z21, Z11
-	VBROADCASTSD (AX)(CX*4), Z21
+	VBROADCASTSD (CX)(DX*4), Z21
 	VFMADD231PD  Z18, Z21, Z12
 	VFMADD231PD  Z19, Z21, Z13
 	VFMADD231PD  Z20, Z21, Z14
-	VBROADCASTSD (AX)(BX*1), Z21
+	VBROADCASTSD (CX)(SI*1), Z21
 	VFMADD231PD  Z18, Z21, Z15
 	VFMADD231PD  Z19, Z21, Z16
 	VFMADD231PD  Z20, Z21, Z17
-	ADDQ         SI, AX
-	ADDQ         R9, DI
-	VMOVUPD      (DI), Z18
-	VMOVUPD      (DI)(R8*1), Z19
-	VMOVUPD      (DI)(R8*2), Z20
-	VBROADCASTSD (AX), Z21
+	ADDQ         DI, CX
+	ADDQ         R10, R8
+	VMOVUPD      (R8), Z18
+	VMOVUPD      (R8)(R9*1), Z19
+	VMOVUPD      (R8)(R9*2), Z20
+	VBROADCASTSD (CX), Z21
 	VFMADD231PD  Z18, Z21, Z0
 	VFMADD231PD  Z19, Z21, Z1
 	VFMADD231PD  Z20, Z21, Z2
-	VBROADCASTSD (AX)(CX*1), Z21
+	VBROADCASTSD (CX)(DX*1), Z21
 	VFMADD231PD  Z18, Z21, Z3
 	VFMADD231PD  Z19, Z21, Z4
 	VFMADD231PD  Z20, Z21, Z5
-	VBROADCASTSD (AX)(CX*2), Z21
+	VBROADCASTSD (CX)(DX*2), Z21
 	VFMADD231PD  Z18, Z21, Z6
 	VFMADD231PD  Z19, Z21, Z7
 	VFMADD231PD  Z20, Z21, Z8
-	VBROADCASTSD (AX)(DX*1), Z21
+	VBROADCASTSD (CX)(BX*1), Z21
 	VFMADD231PD  Z18, Z21, Z9
 	VFMADD231PD  Z19, Z21, Z10
 	VFMADD231PD  Z20, Z21, Z11
-	VBROADCASTSD (AX)(CX*4), Z21
+	VBROADCASTSD (CX)(DX*4), Z21
 	VFMADD231PD  Z18, Z21, Z12
 	VFMADD231PD  Z19, Z21, Z13
 	VFMADD231PD  Z20, Z21, Z14
-	VBROADCASTSD (AX)(BX*1), Z21
+	VBROADCASTSD (CX)(SI*1), Z21
 	VFMADD231PD  Z18, Z21, Z15
 	VFMADD231PD  Z19, Z21, Z16
 	VFMADD231PD  Z20, Z21, Z17
-	ADDQ         SI, AX
-	ADDQ         R9, DI
-	SUBQ         $0x02, R10
-	CMPQ         R10, $0x02
+	ADDQ         DI, CX
+	ADDQ         R10, R8
+	SUBQ         $0x02, R11
+	CMPQ         R11, $0x02
 	JGE          twoSteps
 
 twoStepsDone:
-	CMPQ R10, $0x01
+	CMPQ R11, $0x01
 	JL   lastStepDone
 
 lastStep:
-	VMOVUPD      (DI), Z18
-	VMOVUPD      (DI)(R8*1), Z19
-	VMOVUPD      (DI)(R8*2), Z20
-	VBROADCASTSD (AX), Z21
+	VMOVUPD      (R8), Z18
+	VMOVUPD      (R8)(R9*1), Z19
+	VMOVUPD      (R8)(R9*2), Z20
+	VBROADCASTSD (CX), Z21
 	VFMADD231PD  Z18, Z21, Z0
 	VFMADD231PD  Z19, Z21, Z1
 	VFMADD231PD  Z20, Z21, Z2
-	VBROADCASTSD (AX)(CX*1), Z21
+	VBROADCASTSD (CX)(DX*1), Z21
 	VFMADD231PD  Z18, Z21, Z3
 	VFMADD231PD  Z19, Z21, Z4
 	VFMADD231PD  Z20, Z21, Z5
-	VBROADCASTSD (AX)(CX*2), Z21
+	VBROADCASTSD (CX)(DX*2), Z21
 	VFMADD231PD  Z18, Z21, Z6
 	VFMADD231PD  Z19, Z21, Z7
 	VFMADD231PD  Z20, Z21, Z8
-	VBROADCASTSD (AX)(DX*1), Z21
+	VBROADCASTSD (CX)(BX*1), Z21
 	VFMADD231PD  Z18, Z21, Z9
 	VFMADD231PD  Z19, Z21, Z10
 	VFMADD231PD  Z20, Z21, Z11
-	VBROADCASTSD (AX)(CX*4), Z21
+	VBROADCASTSD (CX)(DX*4), Z21
 	VFMADD231PD  Z18, Z21, Z12
 	VFMADD231PD  Z19, Z21, Z13
 	VFMADD231PD  Z20, Z21, Z14
-	VBROADCASTSD (AX)(BX*1), Z21
+	VBROADCASTSD (CX)(SI*1), Z21
 	VFMADD231PD  Z18, Z21, Z15
 	VFMADD231PD  Z19, Z21, Z16
 	VFMADD231PD  Z20, Z21, Z17
-	ADDQ         SI, AX
-	ADDQ         R9, DI
-	SUBQ         $0x01, R10
-	CMPQ         R10, $0x01
+	ADDQ         DI, CX
+	ADDQ         R10, R8
+	SUBQ         $0x01, R11
+	CMPQ         R11, $0x01
 	JGE          lastStep
 
 lastStepDone:
-	VBROADCASTSD alpha+128(FP), Z18
+	MOVQ         $0x3ff0000000000000, CX
+	CMPQ         CX, alpha+136(FP)
+	JE           scaled
+	VBROADCASTSD alpha+136(FP), Z18
 	VMULPD       Z18, Z0, Z0
 	VMULPD       Z18, Z1, Z1
 	VMULPD       Z18, Z2, Z2
@@ -10132,547 +10813,304 @@ lastStepDone:
 	VMULPD       Z18, Z15, Z15
 	VMULPD       Z18, Z16, Z16
 	VMULPD       Z18, Z17, Z17
-	MOVQ         c_base+0(FP), AX
+
+scaled:
 	MOVQ         cStride+24(FP), CX
 	SHLQ         $0x03, CX
-	MOVQ         cols+32(FP), DX
-	MOVQ         beta+136(FP), BX
-	SUBQ         $0x10, DX
-	CMPQ         DX, $0x08
+	IMULQ        AX, CX
+	MOVQ         c_base+0(FP), DX
+	ADDQ         DX, CX
+	MOVQ         cStride+24(FP), DX
+	SHLQ         $0x03, DX
+	MOVQ         cols+40(FP), BX
+	MOVQ         beta+144(FP), SI
+	SUBQ         $0x10, BX
+	CMPQ         BX, $0x08
 	JL           partial
-	ADDQ         BX, BX
+	ADDQ         SI, SI
 	JZ           overwrite
-	VBROADCASTSD beta+136(FP), Z18
-	VMOVUPD      (AX), Z19
+	VBROADCASTSD beta+144(FP), Z18
+	VMOVUPD      (CX), Z19
 	VFMADD231PD  Z19, Z18, Z0
-	VMOVUPD      Z0, (AX)
-	VMOVUPD      64(AX), Z0
+	VMOVUPD      Z0, (CX)
+	VMOVUPD      64(CX), Z0
 	VFMADD231PD  Z0, Z18, Z1
-	VMOVUPD      Z1, 64(AX)
-	VMOVUPD      128(AX), Z0
+	VMOVUPD      Z1, 64(CX)
+	VMOVUPD      128(CX), Z0
 	VFMADD231PD  Z0, Z18, Z2
-	VMOVUPD      Z2, 128(AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Z0
+	VMOVUPD      Z2, 128(CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Z0
 	VFMADD231PD  Z0, Z18, Z3
-	VMOVUPD      Z3, (AX)
-	VMOVUPD      64(AX), Z0
+	VMOVUPD      Z3, (CX)
+	VMOVUPD      64(CX), Z0
 	VFMADD231PD  Z0, Z18, Z4
-	VMOVUPD      Z4, 64(AX)
-	VMOVUPD      128(AX), Z0
+	VMOVUPD      Z4, 64(CX)
+	VMOVUPD      128(CX), Z0
 	VFMADD231PD  Z0, Z18, Z5
-	VMOVUPD      Z5, 128(AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Z0
+	VMOVUPD      Z5, 128(CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Z0
 	VFMADD231PD  Z0, Z18, Z6
-	VMOVUPD      Z6, (AX)
-	VMOVUPD      64(AX), Z0
+	VMOVUPD      Z6, (CX)
+	VMOVUPD      64(CX), Z0
 	VFMADD231PD  Z0, Z18, Z7
-	VMOVUPD      Z7, 64(AX)
-	VMOVUPD      128(AX), Z0
+	VMOVUPD      Z7, 64(CX)
+	VMOVUPD      128(CX), Z0
 	VFMADD231PD  Z0, Z18, Z8
-	VMOVUPD      Z8, 128(AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Z0
+	VMOVUPD      Z8, 128(CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Z0
 	VFMADD231PD  Z0, Z18, Z9
-	VMOVUPD      Z9, (AX)
-	VMOVUPD      64(AX), Z0
+	VMOVUPD      Z9, (CX)
+	VMOVUPD      64(CX), Z0
 	VFMADD231PD  Z0, Z18, Z10
-	VMOVUPD      Z10, 64(AX)
-	VMOVUPD      128(AX), Z0
+	VMOVUPD      Z10, 64(CX)
+	VMOVUPD      128(CX), Z0
 	VFMADD231PD  Z0, Z18, Z11
-	VMOVUPD      Z11, 128(AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Z0
+	VMOVUPD      Z11, 128(CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Z0
 	VFMADD231PD  Z0, Z18, Z12
-	VMOVUPD      Z12, (AX)
-	VMOVUPD      64(AX), Z0
+	VMOVUPD      Z12, (CX)
+	VMOVUPD      64(CX), Z0
 	VFMADD231PD  Z0, Z18, Z13
-	VMOVUPD      Z13, 64(AX)
-	VMOVUPD      128(AX), Z0
+	VMOVUPD      Z13, 64(CX)
+	VMOVUPD      128(CX), Z0
 	VFMADD231PD  Z0, Z18, Z14
-	VMOVUPD      Z14, 128(AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Z0
+	VMOVUPD      Z14, 128(CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Z0
 	VFMADD231PD  Z0, Z18, Z15
-	VMOVUPD      Z15, (AX)
-	VMOVUPD      64(AX), Z0
+	VMOVUPD      Z15, (CX)
+	VMOVUPD      64(CX), Z0
 	VFMADD231PD  Z0, Z18, Z16
-	VMOVUPD      Z16, 64(AX)
-	VMOVUPD      128(AX), Z0
+	VMOVUPD      Z16, 64(CX)
+	VMOVUPD      128(CX), Z0
 	VFMADD231PD  Z0, Z18, Z17
-	VMOVUPD      Z17, 128(AX)
-	ADDQ         CX, AX
+	VMOVUPD      Z17, 128(CX)
+	ADDQ         DX, CX
 	JMP          stored
 
 overwrite:
-	VMOVUPD Z0, (AX)
-	VMOVUPD Z1, 64(AX)
-	VMOVUPD Z2, 128(AX)
-	ADDQ    CX, AX
-	VMOVUPD Z3, (AX)
-	VMOVUPD Z4, 64(AX)
-	VMOVUPD Z5, 128(AX)
-	ADDQ    CX, AX
-	VMOVUPD Z6, (AX)
-	VMOVUPD Z7, 64(AX)
-	VMOVUPD Z8, 128(AX)
-	ADDQ    CX, AX
-	VMOVUPD Z9, (AX)
-	VMOVUPD Z10, 64(AX)
-	VMOVUPD Z11, 128(AX)
-	ADDQ    CX, AX
-	VMOVUPD Z12, (AX)
-	VMOVUPD Z13, 64(AX)
-	VMOVUPD Z14, 128(AX)
-	ADDQ    CX, AX
-	VMOVUPD Z15, (AX)
-	VMOVUPD Z16, 64(AX)
-	VMOVUPD Z17, 128(AX)
-	ADDQ    CX, AX
+	VMOVUPD Z0, (CX)
+	VMOVUPD Z1, 64(CX)
+	VMOVUPD Z2, 128(CX)
+	ADDQ    DX, CX
+	VMOVUPD Z3, (CX)
+	VMOVUPD Z4, 64(CX)
+	VMOVUPD Z5, 128(CX)
+	ADDQ    DX, CX
+	VMOVUPD Z6, (CX)
+	VMOVUPD Z7, 64(CX)
+	VMOVUPD Z8, 128(CX)
+	ADDQ    DX, CX
+	VMOVUPD Z9, (CX)
+	VMOVUPD Z10, 64(CX)
+	VMOVUPD Z11, 128(CX)
+	ADDQ    DX, CX
+	VMOVUPD Z12, (CX)
+	VMOVUPD Z13, 64(CX)
+	VMOVUPD Z14, 128(CX)
+	ADDQ    DX, CX
+	VMOVUPD Z15, (CX)
+	VMOVUPD Z16, 64(CX)
+	VMOVUPD Z17, 128(CX)
+	ADDQ    DX, CX
 	JMP     stored
 
 partial:
-	LEAQ         constants<>+64(SB), SI
-	NEGQ         DX
-	VMOVUPD      (SI)(DX*8), Z18
+	LEAQ         constants<>+64(SB), DI
+	NEGQ         BX
+	VMOVUPD      (DI)(BX*8), Z18
 	VPMOVQ2M     Z18, K1
-	ADDQ         BX, BX
+	ADDQ         SI, SI
 	JZ           overwritePartial
-	VBROADCASTSD beta+136(FP), Z18
-	VMOVUPD      (AX), Z19
+	VBROADCASTSD beta+144(FP), Z18
+	VMOVUPD      (CX), Z19
 	VFMADD231PD  Z19, Z18, Z0
-	VMOVUPD      Z0, (AX)
-	VMOVUPD      64(AX), Z0
+	VMOVUPD      Z0, (CX)
+	VMOVUPD      64(CX), Z0
 	VFMADD231PD  Z0, Z18, Z1
-	VMOVUPD      Z1, 64(AX)
-	VMOVUPD.Z    128(AX), K1, Z0
+	VMOVUPD      Z1, 64(CX)
+	VMOVUPD.Z    128(CX), K1, Z0
 	VFMADD231PD  Z0, Z18, Z2
-	VMOVUPD      Z2, K1, 128(AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Z0
+	VMOVUPD      Z2, K1, 128(CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Z0
 	VFMADD231PD  Z0, Z18, Z3
-	VMOVUPD      Z3, (AX)
-	VMOVUPD      64(AX), Z0
+	VMOVUPD      Z3, (CX)
+	VMOVUPD      64(CX), Z0
 	VFMADD231PD  Z0, Z18, Z4
-	VMOVUPD      Z4, 64(AX)
-	VMOVUPD.Z    128(AX), K1, Z0
+	VMOVUPD      Z4, 64(CX)
+	VMOVUPD.Z    128(CX), K1, Z0
 	VFMADD231PD  Z0, Z18, Z5
-	VMOVUPD      Z5, K1, 128(AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Z0
+	VMOVUPD      Z5, K1, 128(CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Z0
 	VFMADD231PD  Z0, Z18, Z6
-	VMOVUPD      Z6, (AX)
-	VMOVUPD      64(AX), Z0
+	VMOVUPD      Z6, (CX)
+	VMOVUPD      64(CX), Z0
 	VFMADD231PD  Z0, Z18, Z7
-	VMOVUPD      Z7, 64(AX)
-	VMOVUPD.Z    128(AX), K1, Z0
+	VMOVUPD      Z7, 64(CX)
+	VMOVUPD.Z    128(CX), K1, Z0
 	VFMADD231PD  Z0, Z18, Z8
-	VMOVUPD      Z8, K1, 128(AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Z0
+	VMOVUPD      Z8, K1, 128(CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Z0
 	VFMADD231PD  Z0, Z18, Z9
-	VMOVUPD      Z9, (AX)
-	VMOVUPD      64(AX), Z0
+	VMOVUPD      Z9, (CX)
+	VMOVUPD      64(CX), Z0
 	VFMADD231PD  Z0, Z18, Z10
-	VMOVUPD      Z10, 64(AX)
-	VMOVUPD.Z    128(AX), K1, Z0
+	VMOVUPD      Z10, 64(CX)
+	VMOVUPD.Z    128(CX), K1, Z0
 	VFMADD231PD  Z0, Z18, Z11
-	VMOVUPD      Z11, K1, 128(AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Z0
+	VMOVUPD      Z11, K1, 128(CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Z0
 	VFMADD231PD  Z0, Z18, Z12
-	VMOVUPD      Z12, (AX)
-	VMOVUPD      64(AX), Z0
+	VMOVUPD      Z12, (CX)
+	VMOVUPD      64(CX), Z0
 	VFMADD231PD  Z0, Z18, Z13
-	VMOVUPD      Z13, 64(AX)
-	VMOVUPD.Z    128(AX), K1, Z0
+	VMOVUPD      Z13, 64(CX)
+	VMOVUPD.Z    128(CX), K1, Z0
 	VFMADD231PD  Z0, Z18, Z14
-	VMOVUPD      Z14, K1, 128(AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Z0
+	VMOVUPD      Z14, K1, 128(CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Z0
 	VFMADD231PD  Z0, Z18, Z15
-	VMOVUPD      Z15, (AX)
-	VMOVUPD      64(AX), Z0
+	VMOVUPD      Z15, (CX)
+	VMOVUPD      64(CX), Z0
 	VFMADD231PD  Z0, Z18, Z16
-	VMOVUPD      Z16, 64(AX)
-	VMOVUPD.Z    128(AX), K1, Z0
+	VMOVUPD      Z16, 64(CX)
+	VMOVUPD.Z    128(CX), K1, Z0
 	VFMADD231PD  Z0, Z18, Z17
-	VMOVUPD      Z17, K1, 128(AX)
-	ADDQ         CX, AX
+	VMOVUPD      Z17, K1, 128(CX)
+	ADDQ         DX, CX
 	JMP          stored
 
 overwritePartial:
-	VMOVUPD Z0, (AX)
-	VMOVUPD Z1, 64(AX)
-	VMOVUPD Z2, K1, 128(AX)
-	ADDQ    CX, AX
-	VMOVUPD Z3, (AX)
-	VMOVUPD Z4, 64(AX)
-	VMOVUPD Z5, K1, 128(AX)
-	ADDQ    CX, AX
-	VMOVUPD Z6, (AX)
-	VMOVUPD Z7, 64(AX)
-	VMOVUPD Z8, K1, 128(AX)
-	ADDQ    CX, AX
-	VMOVUPD Z9, (AX)
-	VMOVUPD Z10, 64(AX)
-	VMOVUPD Z11, K1, 128(AX)
-	ADDQ    CX, AX
-	VMOVUPD Z12, (AX)
-	VMOVUPD Z13, 64(AX)
-	VMOVUPD Z14, K1, 128(AX)
-	ADDQ    CX, AX
-	VMOVUPD Z15, (AX)
-	VMOVUPD Z16, 64(AX)
-	VMOVUPD Z17, K1, 128(AX)
-	ADDQ    CX, AX
+	VMOVUPD Z0, (CX)
+	VMOVUPD Z1, 64(CX)
+	VMOVUPD Z2, K1, 128(CX)
+	ADDQ    DX, CX
+	VMOVUPD Z3, (CX)
+	VMOVUPD Z4, 64(CX)
+	VMOVUPD Z5, K1, 128(CX)
+	ADDQ    DX, CX
+	VMOVUPD Z6, (CX)
+	VMOVUPD Z7, 64(CX)
+	VMOVUPD Z8, K1, 128(CX)
+	ADDQ    DX, CX
+	VMOVUPD Z9, (CX)
+	VMOVUPD Z10, 64(CX)
+	VMOVUPD Z11, K1, 128(CX)
+	ADDQ    DX, CX
+	VMOVUPD Z12, (CX)
+	VMOVUPD Z13, 64(CX)
+	VMOVUPD Z14, K1, 128(CX)
+	ADDQ    DX, CX
+	VMOVUPD Z15, (CX)
+	VMOVUPD Z16, 64(CX)
+	VMOVUPD Z17, K1, 128(CX)
+	ADDQ    DX, CX
 
 stored:
+	ADDQ $0x06, AX
+	CMPQ AX, rows+32(FP)
+	JL   tile
 	VZEROUPPER
 	RET
 
-// func tile7x1AVX512(c []float64, cStride int, cols int, a []float64, aRow int, aStep int, b []float64, bPanel int, bStep int, depth int, alpha float64, beta float64)
+// func tile7x1AVX512(c []float64, cStride int, rows int, cols int, a []float64, aRow int, aStep int, b []float64, bPanel int, bStep int, depth int, alpha float64, beta float64)
 // Requires: AVX, AVX512DQ, AVX512F, MMX+
-TEXT ·tile7x1AVX512(SB), NOSPLIT, $0-144
-	MOVQ       c_base+0(FP), AX
+TEXT ·tile7x1AVX512(SB), NOSPLIT, $0-152
+	XORQ AX, AX
+
+tile:
 	MOVQ       cStride+24(FP), CX
 	SHLQ       $0x03, CX
+	IMULQ      AX, CX
+	MOVQ       c_base+0(FP), DX
+	ADDQ       DX, CX
+	MOVQ       cStride+24(FP), DX
+	SHLQ       $0x03, DX
 	VXORPD     Z0, Z0, Z0
-	PREFETCHT0 (AX)
-	ADDQ       CX, AX
+	PREFETCHT0 (CX)
+	ADDQ       DX, CX
 	VXORPD     Z1, Z1, Z1
-	PREFETCHT0 (AX)
-	ADDQ       CX, AX
+	PREFETCHT0 (CX)
+	ADDQ       DX, CX
 	VXORPD     Z2, Z2, Z2
-	PREFETCHT0 (AX)
-	ADDQ       CX, AX
+	PREFETCHT0 (CX)
+	ADDQ       DX, CX
 	VXORPD     Z3, Z3, Z3
-	PREFETCHT0 (AX)
-	ADDQ       CX, AX
+	PREFETCHT0 (CX)
+	ADDQ       DX, CX
 	VXORPD     Z4, Z4, Z4
-	PREFETCHT0 (AX)
-	ADDQ       CX, AX
+	PREFETCHT0 (CX)
+	ADDQ       DX, CX
 	VXORPD     Z5, Z5, Z5
-	PREFETCHT0 (AX)
-	ADDQ       CX, AX
+	PREFETCHT0 (CX)
+	ADDQ       DX, CX
 	VXORPD     Z6, Z6, Z6
-	PREFETCHT0 (AX)
-	ADDQ       CX, AX
-	MOVQ       a_base+40(FP), AX
-	MOVQ       aRow+64(FP), CX
+	PREFETCHT0 (CX)
+	ADDQ       DX, CX
+	MOVQ       aRow+72(FP), CX
 	SHLQ       $0x03, CX
-	LEAQ       (CX)(CX*2), DX
-	LEAQ       (DX)(CX*2), BX
-	MOVQ       aStep+72(FP), SI
-	SHLQ       $0x03, SI
-	MOVQ       b_base+80(FP), DI
-	MOVQ       bPanel+104(FP), R8
-	SHLQ       $0x03, R8
-	MOVQ       bStep+112(FP), R8
-	SHLQ       $0x03, R8
-	MOVQ       depth+120(FP), R9
-	CMPQ       R9, $0x02
-	JL         twoStepsDone
-
-twoSteps:
-	VMOVUPD      (DI), Z7
-	VBROADCASTSD (AX), Z8
-	VFMADD231PD  Z7, Z8, Z0
-	VBROADCASTSD (AX)(CX*1), Z8
-	VFMADD231PD  Z7, Z8, Z1
-	VBROADCASTSD (AX)(CX*2), Z8
-	VFMADD231PD  Z7, Z8, Z2
-	VBROADCASTSD (AX)(DX*1), Z8
-	VFMADD231PD  Z7, Z8, Z3
-	VBROADCASTSD (AX)(CX*4), Z8
-	VFMADD231PD  Z7, Z8, Z4
-	VBROADCASTSD (AX)(BX*1), Z8
-	VFMADD231PD  Z7, Z8, Z5
-	VBROADCASTSD (AX)(DX*2), Z8
-	VFMADD231PD  Z7, Z8, Z6
-	ADDQ         SI, AX
-	ADDQ         R8, DI
-	VMOVUPD      (DI), Z7
-	VBROADCASTSD (AX), Z8
-	VFMADD231PD  Z7, Z8, Z0
-	VBROADCASTSD (AX)(CX*1), Z8
-	VFMADD231PD  Z7, Z8, Z1
-	VBROADCASTSD (AX)(CX*2), Z8
-	VFMADD231PD  Z7, Z8, Z2
-	VBROADCASTSD (AX)(DX*1), Z8
-	VFMADD231PD  Z7, Z8, Z3
-	VBROADCASTSD (AX)(CX*4), Z8
-	VFMADD231PD  Z7, Z8, Z4
-	VBROADCASTSD (AX)(BX*1), Z8
-	VFMADD231PD  Z7, Z8, Z5
-	VBROADCASTSD (AX)(DX*2), Z8
-	VFMADD231PD  Z7, Z8, Z6
-	ADDQ         SI, AX
-	ADDQ         R8, DI
-	SUBQ         $0x02, R9
-	CMPQ         R9, $0x02
-	JGE          twoSteps
-
-twoStepsDone:
-	CMPQ R9, $0x01
-	JL   lastStepDone
-
-lastStep:
-	VMOVUPD      (DI), Z7
-	VBROADCASTSD (AX), Z8
-	VFMADD231PD  Z7, Z8, Z0
-	VBROADCASTSD (AX)(CX*1), Z8
-	VFMADD231PD  Z7, Z8, Z1
-	VBROADCASTSD (AX)(CX*2), Z8
-	VFMADD231PD  Z7, Z8, Z2
-	VBROADCASTSD (AX)(DX*1), Z8
-	VFMADD231PD  Z7, Z8, Z3
-	VBROADCASTSD (AX)(CX*4), Z8
-	VFMADD231PD  Z7, Z8, Z4
-	VBROADCASTSD (AX)(BX*1), Z8
-	VFMADD231PD  Z7, Z8, Z5
-	VBROADCASTSD (AX)(DX*2), Z8
-	VFMADD231PD  Z7, Z8, Z6
-	ADDQ         SI, AX
-	ADDQ         R8, DI
-	SUBQ         $0x01, R9
-	CMPQ         R9, $0x01
-	JGE          lastStep
-
-lastStepDone:
-	VBROADCASTSD alpha+128(FP), Z7
-	VMULPD       Z7, Z0, Z0
-	VMULPD       Z7, Z1, Z1
-	VMULPD       Z7, Z2, Z2
-	VMULPD       Z7, Z3, Z3
-	VMULPD       Z7, Z4, Z4
-	VMULPD       Z7, Z5, Z5
-	VMULPD       Z7, Z6, Z6
-	MOVQ         c_base+0(FP), AX
-	MOVQ         cStride+24(FP), CX
-	SHLQ         $0x03, CX
-	MOVQ         cols+32(FP), DX
-	MOVQ         beta+136(FP), BX
-	SUBQ         $0x00, DX
-	CMPQ         DX, $0x08
-	JL           partial
-	ADDQ         BX, BX
-	JZ           overwrite
-	VBROADCASTSD beta+136(FP), Z7
-	VMOVUPD      (AX), Z8
-	VFMADD231PD  Z8, Z7, Z0
-	VMOVUPD      Z0, (AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Z0
-	VFMADD231PD  Z0, Z7, Z1
-	VMOVUPD      Z1, (AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Z0
-	VFMADD231PD  Z0, Z7, Z2
-	VMOVUPD      Z2, (AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Z0
-	VFMADD231PD  Z0, Z7, Z3
-	VMOVUPD      Z3, (AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Z0
-	VFMADD231PD  Z0, Z7, Z4
-	VMOVUPD      Z4, (AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Z0
-	VFMADD231PD  Z0, Z7, Z5
-	VMOVUPD      Z5, (AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Z0
-	VFMADD231PD  Z0, Z7, Z6
-	VMOVUPD      Z6, (AX)
-	ADDQ         CX, AX
-	JMP          stored
-
-overwrite:
-	VMOVUPD Z0, (AX)
-	ADDQ    CX, AX
-	VMOVUPD Z1, (AX)
-	ADDQ    CX, AX
-	VMOVUPD Z2, (AX)
-	ADDQ    CX, AX
-	VMOVUPD Z3, (AX)
-	ADDQ    CX, AX
-	VMOVUPD Z4, (AX)
-	ADDQ    CX, AX
-	VMOVUPD Z5, (AX)
-	ADDQ    CX, AX
-	VMOVUPD Z6, (AX)
-	ADDQ    CX, AX
-	JMP     stored
-
-partial:
-	LEAQ         constants<>+64(SB), SI
-	NEGQ         DX
-	VMOVUPD      (SI)(DX*8), Z7
-	VPMOVQ2M     Z7, K1
-	ADDQ         BX, BX
-	JZ           overwritePartial
-	VBROADCASTSD beta+136(FP), Z7
-	VMOVUPD.Z    (AX), K1, Z8
-	VFMADD231PD  Z8, Z7, Z0
-	VMOVUPD      Z0, K1, (AX)
-	ADDQ         CX, AX
-	VMOVUPD.Z    (AX), K1, Z0
-	VFMADD231PD  Z0, Z7, Z1
-	VMOVUPD      Z1, K1, (AX)
-	ADDQ         CX, AX
-	VMOVUPD.Z    (AX), K1, Z0
-	VFMADD231PD  Z0, Z7, Z2
-	VMOVUPD      Z2, K1, (AX)
-	ADDQ         CX, AX
-	VMOVUPD.Z    (AX), K1, Z0
-	VFMADD231PD  Z0, Z7, Z3
-	VMOVUPD      Z3, K1, (AX)
-	ADDQ         CX, AX
-	VMOVUPD.Z    (AX), K1, Z0
-	VFMADD231PD  Z0, Z7, Z4
-	VMOVUPD      Z4, K1, (AX)
-	ADDQ         CX, AX
-	VMOVUPD.Z    (AX), K1, Z0
-	VFMADD231PD  Z0, Z7, Z5
-	VMOVUPD      Z5, K1, (AX)
-	ADDQ         CX, AX
-	VMOVUPD.Z    (AX), K1, Z0
-	VFMADD231PD  Z0, Z7, Z6
-	VMOVUPD      Z6, K1, (AX)
-	ADDQ         CX, AX
-	JMP          stored
-
-overwritePartial:
-	VMOVUPD Z0, K1, (AX)
-	ADDQ    CX, AX
-	VMOVUPD Z1, K1, (AX)
-	ADDQ    CX, AX
-	VMOVUPD Z2, K1, (AX)
-	ADDQ    CX, AX
-	VMOVUPD Z3, K1, (AX)
-	ADDQ    CX, AX
-	VMOVUPD Z4, K1, (AX)
-	ADDQ    CX, AX
-	VMOVUPD Z5, K1, (AX)
-	ADDQ    CX, AX
-	VMOVUPD Z6, K1, (AX)
-	ADDQ    CX, AX
-
-stored:
-	VZEROUPPER
-	RET
-
-// func tile7x2AVX512(c []float64, cStride int, cols int, a []float64, aRow int, aStep int, b []float64, bPanel int, bStep int, depth int, alpha float64, beta float64)
-// Requires: AVX, AVX512DQ, AVX512F, MMX+
-TEXT ·tile7x2AVX512(SB), NOSPLIT, $0-144
-	MOVQ       c_base+0(FP), AX
-	MOVQ       cStride+24(FP), CX
-	SHLQ       $0x03, CX
-	VXORPD     Z0, Z0, Z0
-	PREFETCHT0 (AX)
-	VXORPD     Z1, Z1, Z1
-	PREFETCHT0 64(AX)
-	ADDQ       CX, AX
-	VXORPD     Z2, Z2, Z2
-	PREFETCHT0 (AX)
-	VXORPD     Z3, Z3, Z3
-	PREFETCHT0 64(AX)
-	ADDQ       CX, AX
-	VXORPD     Z4, Z4, Z4
-	PREFETCHT0 (AX)
-	VXORPD     Z5, Z5, Z5
-	PREFETCHT0 64(AX)
-	ADDQ       CX, AX
-	VXORPD     Z6, Z6, Z6
-	PREFETCHT0 (AX)
-	VXORPD     Z7, Z7, Z7
-	PREFETCHT0 64(AX)
-	ADDQ       CX, AX
-	VXORPD     Z8, Z8, Z8
-	PREFETCHT0 (AX)
-	VXORPD     Z9, Z9, Z9
-	PREFETCHT0 64(AX)
-	ADDQ       CX, AX
-	VXORPD     Z10, Z10, Z10
-	PREFETCHT0 (AX)
-	VXORPD     Z11, Z11, Z11
-	PREFETCHT0 64(AX)
-	ADDQ       CX, AX
-	VXORPD     Z12, Z12, Z12
-	PREFETCHT0 (AX)
-	VXORPD     Z13, Z13, Z13
-	PREFETCHT0 64(AX)
-	ADDQ       CX, AX
-	MOVQ       a_base+40(FP), AX
-	MOVQ       aRow+64(FP), CX
-	SHLQ       $0x03, CX
-	LEAQ       (CX)(CX*2), DX
-	LEAQ       (DX)(CX*2), BX
-	MOVQ       aStep+72(FP), SI
-	SHLQ       $0x03, SI
-	MOVQ       b_base+80(FP), DI
-	MOVQ       bPanel+104(FP), R8
-	SHLQ       $0x03, R8
-	MOVQ       bStep+112(FP), R9
+	IMULQ      AX, CX
+	MOVQ       a_base+48(FP), DX
+	ADDQ       DX, CX
+	MOVQ       aRow+72(FP), DX
+	SHLQ       $0x03, DX
+	LEAQ       (DX)(DX*2), BX
+	LEAQ       (BX)(DX*2), SI
+	MOVQ       aStep+80(FP), DI
+	SHLQ       $0x03, DI
+	MOVQ       b_base+88(FP), R8
+	MOVQ       bPanel+112(FP), R9
 	SHLQ       $0x03, R9
-	MOVQ       depth+120(FP), R10
+	MOVQ       bStep+120(FP), R9
+	SHLQ       $0x03, R9
+	MOVQ       depth+128(FP), R10
 	CMPQ       R10, $0x02
 	JL         twoStepsDone
 
 twoSteps:
-	VMOVUPD      (DI), Z14
-	VMOVUPD      (DI)(R8*1), Z15
-	VBROADCASTSD (AX), Z16
-	VFMADD231PD  Z14, Z16, Z0
-	VFMADD231PD  Z15, Z16, Z1
-	VBROADCASTSD (AX)(CX*1), Z16
-	VFMADD231PD  Z14, Z16, Z2
-	VFMADD231PD  Z15, Z16, Z3
-	VBROADCASTSD (AX)(CX*2), Z16
-	VFMADD231PD  Z14, Z16, Z4
-	VFMADD231PD  Z15, Z16, Z5
-	VBROADCASTSD (AX)(DX*1), Z16
-	VFMADD231PD  Z14, Z16, Z6
-	VFMADD231PD  Z15, Z16, Z7
-	VBROADCASTSD (AX)(CX*4), Z16
-	VFMADD231PD  Z14, Z16, Z8
-	VFMADD231PD  Z15, Z16, Z9
-	VBROADCASTSD (AX)(BX*1), Z16
-	VFMADD231PD  Z14, Z16, Z10
-	VFMADD231PD  Z15, Z16, Z11
-	VBROADCASTSD (AX)(DX*2), Z16
-	VFMADD231PD  Z14, Z16, Z12
-	VFMADD231PD  Z15, Z16, Z13
-	ADDQ         SI, AX
-	ADDQ         R9, DI
-	VMOVUPD      (DI), Z14
-	VMOVUPD      (DI)(R8*1), Z15
-	VBROADCASTSD (AX), Z16
-	VFMADD231PD  Z14, Z16, Z0
-	VFMADD231PD  Z15, Z16, Z1
-	VBROADCASTSD (AX)(CX*1), Z16
-	VFMADD231PD  Z14, Z16, Z2
-	VFMADD231PD  Z15, Z16, Z3
-	VBROADCASTSD (AX)(CX*2), Z16
-	VFMADD231PD  Z14, Z16, Z4
-	VFMADD231PD  Z15, Z16, Z5
-	VBROADCASTSD (AX)(DX*1), Z16
-	VFMADD231PD  Z14, Z16, Z6
-	VFMADD231PD  Z15, Z16, Z7
-	VBROADCASTSD (AX)(CX*4), Z16
-	VFMADD231PD  Z14, Z16, Z8
-	VFMADD231PD  Z15, Z16, Z9
-	VBROADCASTSD (AX)(BX*1), Z16
-	VFMADD231PD  Z14, Z16, Z10
-	VFMADD231PD  Z15, Z16, Z11
-	VBROADCASTSD (AX)(DX*2), Z16
-	VFMADD231PD  Z14, Z16, Z12
-	VFMADD231PD  Z15, Z16, Z13
-	ADDQ         SI, AX
-	ADDQ         R9, DI
+	VMOVUPD      (R8), Z7
+	VBROADCASTSD (CX), Z8
+	VFMADD231PD  Z7, Z8, Z0
+	VBROADCASTSD (CX)(DX*1), Z8
+	VFMADD231PD  Z7, Z8, Z1
+	VBROADCASTSD (CX)(DX*2), Z8
+	VFMADD231PD  Z7, Z8, Z2
+	VBROADCASTSD (CX)(BX*1), Z8
+	VFMADD231PD  Z7, Z8, Z3
+	VBROADCASTSD (CX)(DX*4), Z8
+	VFMADD231PD  Z7, Z8, Z4
+	VBROADCASTSD (CX)(SI*1), Z8
+	VFMADD231PD  Z7, Z8, Z5
+	VBROADCASTSD (CX)(BX*2), Z8
+	VFMADD231PD  Z7, Z8, Z6
+	ADDQ         DI, CX
+	ADDQ         R9, R8
+	VMOVUPD      (R8), Z7
+	VBROADCASTSD (CX), Z8
+	VFMADD231PD  Z7, Z8, Z0
+	VBROADCASTSD (CX)(DX*1), Z8
+	VFMADD231PD  Z7, Z8, Z1
+	VBROADCASTSD (CX)(DX*2), Z8
+	VFMADD231PD  Z7, Z8, Z2
+	VBROADCASTSD (CX)(BX*1), Z8
+	VFMADD231PD  Z7, Z8, Z3
+	VBROADCASTSD (CX)(DX*4), Z8
+	VFMADD231PD  Z7, Z8, Z4
+	VBROADCASTSD (CX)(SI*1), Z8
+	VFMADD231PD  Z7, Z8, Z5
+	VBROADCASTSD (CX)(BX*2), Z8
+	VFMADD231PD  Z7, Z8, Z6
+	ADDQ         DI, CX
+	ADDQ         R9, R8
 	SUBQ         $0x02, R10
 	CMPQ         R10, $0x02
 	JGE          twoSteps
@@ -10682,37 +11120,326 @@ twoStepsDone:
 	JL   lastStepDone
 
 lastStep:
-	VMOVUPD      (DI), Z14
-	VMOVUPD      (DI)(R8*1), Z15
-	VBROADCASTSD (AX), Z16
-	VFMADD231PD  Z14, Z16, Z0
-	VFMADD231PD  Z15, Z16, Z1
-	VBROADCASTSD (AX)(CX*1), Z16
-	VFMADD231PD  Z14, Z16, Z2
-	VFMADD231PD  Z15, Z16, Z3
-	VBROADCASTSD (AX)(CX*2), Z16
-	VFMADD231PD  Z14, Z16, Z4
-	VFMADD231PD  Z15, Z16, Z5
-	VBROADCASTSD (AX)(DX*1), Z16
-	VFMADD231PD  Z14, Z16, Z6
-	VFMADD231PD  Z15, Z16, Z7
-	VBROADCASTSD (AX)(CX*4), Z16
-	VFMADD231PD  Z14, Z16, Z8
-	VFMADD231PD  Z15, Z16, Z9
-	VBROADCASTSD (AX)(BX*1), Z16
-	VFMADD231PD  Z14, Z16, Z10
-	VFMADD231PD  Z15, Z16, Z11
-	VBROADCASTSD (AX)(DX*2), Z16
-	VFMADD231PD  Z14, Z16, Z12
-	VFMADD231PD  Z15, Z16, Z13
-	ADDQ         SI, AX
-	ADDQ         R9, DI
+	VMOVUPD      (R8), Z7
+	VBROADCASTSD (CX), Z8
+	VFMADD231PD  Z7, Z8, Z0
+	VBROADCASTSD (CX)(DX*1), Z8
+	VFMADD231PD  Z7, Z8, Z1
+	VBROADCASTSD (CX)(DX*2), Z8
+	VFMADD231PD  Z7, Z8, Z2
+	VBROADCASTSD (CX)(BX*1), Z8
+	VFMADD231PD  Z7, Z8, Z3
+	VBROADCASTSD (CX)(DX*4), Z8
+	VFMADD231PD  Z7, Z8, Z4
+	VBROADCASTSD (CX)(SI*1), Z8
+	VFMADD231PD  Z7, Z8, Z5
+	VBROADCASTSD (CX)(BX*2), Z8
+	VFMADD231PD  Z7, Z8, Z6
+	ADDQ         DI, CX
+	ADDQ         R9, R8
 	SUBQ         $0x01, R10
 	CMPQ         R10, $0x01
 	JGE          lastStep
 
 lastStepDone:
-	VBROADCASTSD alpha+128(FP), Z14
+	MOVQ         $0x3ff0000000000000, CX
+	CMPQ         CX, alpha+136(FP)
+	JE           scaled
+	VBROADCASTSD alpha+136(FP), Z7
+	VMULPD       Z7, Z0, Z0
+	VMULPD       Z7, Z1, Z1
+	VMULPD       Z7, Z2, Z2
+	VMULPD       Z7, Z3, Z3
+	VMULPD       Z7, Z4, Z4
+	VMULPD       Z7, Z5, Z5
+	VMULPD       Z7, Z6, Z6
+
+scaled:
+	MOVQ         cStride+24(FP), CX
+	SHLQ         $0x03, CX
+	IMULQ        AX, CX
+	MOVQ         c_base+0(FP), DX
+	ADDQ         DX, CX
+	MOVQ         cStride+24(FP), DX
+	SHLQ         $0x03, DX
+	MOVQ         cols+40(FP), BX
+	MOVQ         beta+144(FP), SI
+	SUBQ         $0x00, BX
+	CMPQ         BX, $0x08
+	JL           partial
+	ADDQ         SI, SI
+	JZ           overwrite
+	VBROADCASTSD beta+144(FP), Z7
+	VMOVUPD      (CX), Z8
+	VFMADD231PD  Z8, Z7, Z0
+	VMOVUPD      Z0, (CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Z0
+	VFMADD231PD  Z0, Z7, Z1
+	VMOVUPD      Z1, (CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Z0
+	VFMADD231PD  Z0, Z7, Z2
+	VMOVUPD      Z2, (CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Z0
+	VFMADD231PD  Z0, Z7, Z3
+	VMOVUPD      Z3, (CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Z0
+	VFMADD231PD  Z0, Z7, Z4
+	VMOVUPD      Z4, (CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Z0
+	VFMADD231PD  Z0, Z7, Z5
+	VMOVUPD      Z5, (CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Z0
+	VFMADD231PD  Z0, Z7, Z6
+	VMOVUPD      Z6, (CX)
+	ADDQ         DX, CX
+	JMP          stored
+
+overwrite:
+	VMOVUPD Z0, (CX)
+	ADDQ    DX, CX
+	VMOVUPD Z1, (CX)
+	ADDQ    DX, CX
+	VMOVUPD Z2, (CX)
+	ADDQ    DX, CX
+	VMOVUPD Z3, (CX)
+	ADDQ    DX, CX
+	VMOVUPD Z4, (CX)
+	ADDQ    DX, CX
+	VMOVUPD Z5, (CX)
+	ADDQ    DX, CX
+	VMOVUPD Z6, (CX)
+	ADDQ    DX, CX
+	JMP     stored
+
+partial:
+	LEAQ         constants<>+64(SB), DI
+	NEGQ         BX
+	VMOVUPD      (DI)(BX*8), Z7
+	VPMOVQ2M     Z7, K1
+	ADDQ         SI, SI
+	JZ           overwritePartial
+	VBROADCASTSD beta+144(FP), Z7
+	VMOVUPD.Z    (CX), K1, Z8
+	VFMADD231PD  Z8, Z7, Z0
+	VMOVUPD      Z0, K1, (CX)
+	ADDQ         DX, CX
+	VMOVUPD.Z    (CX), K1, Z0
+	VFMADD231PD  Z0, Z7, Z1
+	VMOVUPD      Z1, K1, (CX)
+	ADDQ         DX, CX
+	VMOVUPD.Z    (CX), K1, Z0
+	VFMADD231PD  Z0, Z7, Z2
+	VMOVUPD      Z2, K1, (CX)
+	ADDQ         DX, CX
+	VMOVUPD.Z    (CX), K1, Z0
+	VFMADD231PD  Z0, Z7, Z3
+	VMOVUPD      Z3, K1, (CX)
+	ADDQ         DX, CX
+	VMOVUPD.Z    (CX), K1, Z0
+	VFMADD231PD  Z0, Z7, Z4
+	VMOVUPD      Z4, K1, (CX)
+	ADDQ         DX, CX
+	VMOVUPD.Z    (CX), K1, Z0
+	VFMADD231PD  Z0, Z7, Z5
+	VMOVUPD      Z5, K1, (CX)
+	ADDQ         DX, CX
+	VMOVUPD.Z    (CX), K1, Z0
+	VFMADD231PD  Z0, Z7, Z6
+	VMOVUPD      Z6, K1, (CX)
+	ADDQ         DX, CX
+	JMP          stored
+
+overwritePartial:
+	VMOVUPD Z0, K1, (CX)
+	ADDQ    DX, CX
+	VMOVUPD Z1, K1, (CX)
+	ADDQ    DX, CX
+	VMOVUPD Z2, K1, (CX)
+	ADDQ    DX, CX
+	VMOVUPD Z3, K1, (CX)
+	ADDQ    DX, CX
+	VMOVUPD Z4, K1, (CX)
+	ADDQ    DX, CX
+	VMOVUPD Z5, K1, (CX)
+	ADDQ    DX, CX
+	VMOVUPD Z6, K1, (CX)
+	ADDQ    DX, CX
+
+stored:
+	ADDQ $0x07, AX
+	CMPQ AX, rows+32(FP)
+	JL   tile
+	VZEROUPPER
+	RET
+
+// func tile7x2AVX512(c []float64, cStride int, rows int, cols int, a []float64, aRow int, aStep int, b []float64, bPanel int, bStep int, depth int, alpha float64, beta float64)
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
+TEXT ·tile7x2AVX512(SB), NOSPLIT, $0-152
+	XORQ AX, AX
+
+tile:
+	MOVQ       cStride+24(FP), CX
+	SHLQ       $0x03, CX
+	IMULQ      AX, CX
+	MOVQ       c_base+0(FP), DX
+	ADDQ       DX, CX
+	MOVQ       cStride+24(FP), DX
+	SHLQ       $0x03, DX
+	VXORPD     Z0, Z0, Z0
+	PREFETCHT0 (CX)
+	VXORPD     Z1, Z1, Z1
+	PREFETCHT0 64(CX)
+	ADDQ       DX, CX
+	VXORPD     Z2, Z2, Z2
+	PREFETCHT0 (CX)
+	VXORPD     Z3, Z3, Z3
+	PREFETCHT0 64(CX)
+	ADDQ       DX, CX
+	VXORPD     Z4, Z4, Z4
+	PREFETCHT0 (CX)
+	VXORPD     Z5, Z5, Z5
+	PREFETCHT0 64(CX)
+	ADDQ       DX, CX
+	VXORPD     Z6, Z6, Z6
+	PREFETCHT0 (CX)
+	VXORPD     Z7, Z7, Z7
+	PREFETCHT0 64(CX)
+	ADDQ       DX, CX
+	VXORPD     Z8, Z8, Z8
+	PREFETCHT0 (CX)
+	VXORPD     Z9, Z9, Z9
+	PREFETCHT0 64(CX)
+	ADDQ       DX, CX
+	VXORPD     Z10, Z10, Z10
+	PREFETCHT0 (CX)
+	VXORPD     Z11, Z11, Z11
+	PREFETCHT0 64(CX)
+	ADDQ       DX, CX
+	VXORPD     Z12, Z12, Z12
+	PREFETCHT0 (CX)
+	VXORPD     Z13, Z13, Z13
+	PREFETCHT0 64(CX)
+	ADDQ       DX, CX
+	MOVQ       aRow+72(FP), CX
+	SHLQ       $0x03, CX
+	IMULQ      AX, CX
+	MOVQ       a_base+48(FP), DX
+	ADDQ       DX, CX
+	MOVQ       aRow+72(FP), DX
+	SHLQ       $0x03, DX
+	LEAQ       (DX)(DX*2), BX
+	LEAQ       (BX)(DX*2), SI
+	MOVQ       aStep+80(FP), DI
+	SHLQ       $0x03, DI
+	MOVQ       b_base+88(FP), R8
+	MOVQ       bPanel+112(FP), R9
+	SHLQ       $0x03, R9
+	MOVQ       bStep+120(FP), R10
+	SHLQ       $0x03, R10
+	MOVQ       depth+128(FP), R11
+	CMPQ       R11, $0x02
+	JL         twoStepsDone
+
+twoSteps:
+	VMOVUPD      (R8), Z14
+	VMOVUPD      (R8)(R9*1), Z15
+	VBROADCASTSD (CX), Z16
+	VFMADD231PD  Z14, Z16, Z0
+	VFMADD231PD  Z15, Z16, Z1
+	VBROADCASTSD (CX)(DX*1), Z16
+	VFMADD231PD  Z14, Z16, Z2
+	VFMADD231PD  Z15, Z16, Z3
+	VBROADCASTSD (CX)(DX*2), Z16
+	VFMADD231PD  Z14, Z16, Z4
+	VFMADD231PD  Z15, Z16, Z5
+	VBROADCASTSD (CX)(BX*1), Z16
+	VFMADD231PD  Z14, Z16, Z6
+	VFMADD231PD  Z15, Z16, Z7
+	VBROADCASTSD (CX)(DX*4), Z16
+	VFMADD231PD  Z14, Z16, Z8
+	VFMADD231PD  Z15, Z16, Z9
+	VBROADCASTSD (CX)(SI*1), Z16
+	VFMADD231PD  Z14, Z16, Z10
+	VFMADD231PD  Z15, Z16, Z11
+	VBROADCASTSD (CX)(BX*2), Z16
+	VFMADD231PD  Z14, Z16, Z12
+	VFMADD231PD  Z15, Z16, Z13
+	ADDQ         DI, CX
+	ADDQ         R10, R8
+	VMOVUPD      (R8), Z14
+	VMOVUPD      (R8)(R9*1), Z15
+	VBROADCASTSD (CX), Z16
+	VFMADD231PD  Z14, Z16, Z0
+	VFMADD231PD  Z15, Z16, Z1
+	VBROADCASTSD (CX)(DX*1), Z16
+	VFMADD231PD  Z14, Z16, Z2
+	VFMADD231PD  Z15, Z16, Z3
+	VBROADCASTSD (CX)(DX*2), Z16
+	VFMADD231PD  Z14, Z16, Z4
+	VFMADD231PD  Z15, Z16, Z5
+	VBROADCASTSD (CX)(BX*1), Z16
+	VFMADD231PD  Z14, Z16, Z6
+	VFMADD231PD  Z15, Z16, Z7
+	VBROADCASTSD (CX)(DX*4), Z16
+	VFMADD231PD  Z14, Z16, Z8
+	VFMADD231PD  Z15, Z16, Z9
+	VBROADCASTSD (CX)(SI*1), Z16
+	VFMADD231PD  Z14, Z16, Z10
+	VFMADD231PD  Z15, Z16, Z11
+	VBROADCASTSD (CX)(BX*2), Z16
+	VFMADD231PD  Z14, Z16, Z12
+	VFMADD231PD  Z15, Z16, Z13
+	ADDQ         DI, CX
+	ADDQ         R10, R8
+	SUBQ         $0x02, R11
+	CMPQ         R11, $0x02
+	JGE          twoSteps
+
+twoStepsDone:
+	CMPQ R11, $0x01
+	JL   lastStepDone
+
+lastStep:
+	VMOVUPD      (R8), Z14
+	VMOVUPD      (R8)(R9*1), Z15
+	VBROADCASTSD (CX), Z16
+	VFMADD231PD  Z14, Z16, Z0
+	VFMADD231PD  Z15, Z16, Z1
+	VBROADCASTSD (CX)(DX*1), Z16
+	VFMADD231PD  Z14, Z16, Z2
+	VFMADD231PD  Z15, Z16, Z3
+	VBROADCASTSD (CX)(DX*2), Z16
+	VFMADD231PD  Z14, Z16, Z4
+	VFMADD231PD  Z15, Z16, Z5
+	VBROADCASTSD (CX)(BX*1), Z16
+	VFMADD231PD  Z14, Z16, Z6
+	VFMADD231PD  Z15, Z16, Z7
+	VBROADCASTSD (CX)(DX*4), Z16
+	VFMADD231PD  Z14, Z16, Z8
+	VFMADD231PD  Z15, Z16, Z9
+	VBROADCASTSD (CX)(SI*1), Z16
+	VFMADD231PD  Z14, Z16, Z10
+	VFMADD231PD  Z15, Z16, Z11
+	VBROADCASTSD (CX)(BX*2), Z16
+	VFMADD231PD  Z14, Z16, Z12
+	VFMADD231PD  Z15, Z16, Z13
+	ADDQ         DI, CX
+	ADDQ         R10, R8
+	SUBQ         $0x01, R11
+	CMPQ         R11, $0x01
+	JGE          lastStep
+
+lastStepDone:
+	MOVQ         $0x3ff0000000000000, CX
+	CMPQ         CX, alpha+136(FP)
+	JE           scaled
+	VBROADCASTSD alpha+136(FP), Z14
 	VMULPD       Z14, Z0, Z0
 	VMULPD       Z14, Z1, Z1
 	VMULPD       Z14, Z2, Z2
@@ -10727,364 +11454,387 @@ lastStepDone:
 	VMULPD       Z14, Z11, Z11
 	VMULPD       Z14, Z12, Z12
 	VMULPD       Z14, Z13, Z13
-	MOVQ         c_base+0(FP), AX
+
+scaled:
 	MOVQ         cStride+24(FP), CX
 	SHLQ         $0x03, CX
-	MOVQ         cols+32(FP), DX
-	MOVQ         beta+136(FP), BX
-	SUBQ         $0x08, DX
-	CMPQ         DX, $0x08
+	IMULQ        AX, CX
+	MOVQ         c_base+0(FP), DX
+	ADDQ         DX, CX
+	MOVQ         cStride+24(FP), DX
+	SHLQ         $0x03, DX
+	MOVQ         cols+40(FP), BX
+	MOVQ         beta+144(FP), SI
+	SUBQ         $0x08, BX
+	CMPQ         BX, $0x08
 	JL           partial
-	ADDQ         BX, BX
+	ADDQ         SI, SI
 	JZ           overwrite
-	VBROADCASTSD beta+136(FP), Z14
-	VMOVUPD      (AX), Z15
+	VBROADCASTSD beta+144(FP), Z14
+	VMOVUPD      (CX), Z15
 	VFMADD231PD  Z15, Z14, Z0
-	VMOVUPD      Z0, (AX)
-	VMOVUPD      64(AX), Z0
+	VMOVUPD      Z0, (CX)
+	VMOVUPD      64(CX), Z0
 	VFMADD231PD  Z0, Z14, Z1
-	VMOVUPD      Z1, 64(AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Z0
+	VMOVUPD      Z1, 64(CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Z0
 	VFMADD231PD  Z0, Z14, Z2
-	VMOVUPD      Z2, (AX)
-	VMOVUPD      64(AX), Z0
+	VMOVUPD      Z2, (CX)
+	VMOVUPD      64(CX), Z0
 	VFMADD231PD  Z0, Z14, Z3
-	VMOVUPD      Z3, 64(AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Z0
+	VMOVUPD      Z3, 64(CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Z0
 	VFMADD231PD  Z0, Z14, Z4
-	VMOVUPD      Z4, (AX)
-	VMOVUPD      64(AX), Z0
+	VMOVUPD      Z4, (CX)
+	VMOVUPD      64(CX), Z0
 	VFMADD231PD  Z0, Z14, Z5
-	VMOVUPD      Z5, 64(AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Z0
+	VMOVUPD      Z5, 64(CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Z0
 	VFMADD231PD  Z0, Z14, Z6
-	VMOVUPD      Z6, (AX)
-	VMOVUPD      64(AX), Z0
+	VMOVUPD      Z6, (CX)
+	VMOVUPD      64(CX), Z0
 	VFMADD231PD  Z0, Z14, Z7
-	VMOVUPD      Z7, 64(AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Z0
+	VMOVUPD      Z7, 64(CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Z0
 	VFMADD231PD  Z0, Z14, Z8
-	VMOVUPD      Z8, (AX)
-	VMOVUPD      64(AX), Z0
+	VMOVUPD      Z8, (CX)
+	VMOVUPD      64(CX), Z0
 	VFMADD231PD  Z0, Z14, Z9
-	VMOVUPD      Z9, 64(AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Z0
+	VMOVUPD      Z9, 64(CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Z0
 	VFMADD231PD  Z0, Z14, Z10
-	VMOVUPD      Z10, (AX)
-	VMOVUPD      64(AX), Z0
+	VMOVUPD      Z10, (CX)
+	VMOVUPD      64(CX), Z0
 	VFMADD231PD  Z0, Z14, Z11
-	VMOVUPD      Z11, 64(AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Z0
+	VMOVUPD      Z11, 64(CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Z0
 	VFMADD231PD  Z0, Z14, Z12
-	VMOVUPD      Z12, (AX)
-	VMOVUPD      64(AX), Z0
+	VMOVUPD      Z12, (CX)
+	VMOVUPD      64(CX), Z0
 	VFMADD231PD  Z0, Z14, Z13
-	VMOVUPD      Z13, 64(AX)
-	ADDQ         CX, AX
+	VMOVUPD      Z13, 64(CX)
+	ADDQ         DX, CX
 	JMP          stored
 
 overwrite:
-	VMOVUPD Z0, (AX)
-	VMOVUPD Z1, 64(AX)
-	ADDQ    CX, AX
-	VMOVUPD Z2, (AX)
-	VMOVUPD Z3, 64(AX)
-	ADDQ    CX, AX
-	VMOVUPD Z4, (AX)
-	VMOVUPD Z5, 64(AX)
-	ADDQ    CX, AX
-	VMOVUPD Z6, (AX)
-	VMOVUPD Z7, 64(AX)
-	ADDQ    CX, AX
-	VMOVUPD Z8, (AX)
-	VMOVUPD Z9, 64(AX)
-	ADDQ    CX, AX
-	VMOVUPD Z10, (AX)
-	VMOVUPD Z11, 64(AX)
-	ADDQ    CX, AX
-	VMOVUPD Z12, (AX)
-	VMOVUPD Z13, 64(AX)
-	ADDQ    CX, AX
+	VMOVUPD Z0, (CX)
+	VMOVUPD Z1, 64(CX)
+	ADDQ    DX, CX
+	VMOVUPD Z2, (CX)
+	VMOVUPD Z3, 64(CX)
+	ADDQ    DX, CX
+	VMOVUPD Z4, (CX)
+	VMOVUPD Z5, 64(CX)
+	ADDQ    DX, CX
+	VMOVUPD Z6, (CX)
+	VMOVUPD Z7, 64(CX)
+	ADDQ    DX, CX
+	VMOVUPD Z8, (CX)
+	VMOVUPD Z9, 64(CX)
+	ADDQ    DX, CX
+	VMOVUPD Z10, (CX)
+	VMOVUPD Z11, 64(CX)
+	ADDQ    DX, CX
+	VMOVUPD Z12, (CX)
+	VMOVUPD Z13, 64(CX)
+	ADDQ    DX, CX
 	JMP     stored
 
 partial:
-	LEAQ         constants<>+64(SB), SI
-	NEGQ         DX
-	VMOVUPD      (SI)(DX*8), Z14
+	LEAQ         constants<>+64(SB), DI
+	NEGQ         BX
+	VMOVUPD      (DI)(BX*8), Z14
 	VPMOVQ2M     Z14, K1
-	ADDQ         BX, BX
+	ADDQ         SI, SI
 	JZ           overwritePartial
-	VBROADCASTSD beta+136(FP), Z14
-	VMOVUPD      (AX), Z15
+	VBROADCASTSD beta+144(FP), Z14
+	VMOVUPD      (CX), Z15
 	VFMADD231PD  Z15, Z14, Z0
-	VMOVUPD      Z0, (AX)
-	VMOVUPD.Z    64(AX), K1, Z0
+	VMOVUPD      Z0, (CX)
+	VMOVUPD.Z    64(CX), K1, Z0
 	VFMADD231PD  Z0, Z14, Z1
-	VMOVUPD      Z1, K1, 64(AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Z0
+	VMOVUPD      Z1, K1, 64(CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Z0
 	VFMADD231PD  Z0, Z14, Z2
-	VMOVUPD      Z2, (AX)
-	VMOVUPD.Z    64(AX), K1, Z0
+	VMOVUPD      Z2, (CX)
+	VMOVUPD.Z    64(CX), K1, Z0
 	VFMADD231PD  Z0, Z14, Z3
-	VMOVUPD      Z3, K1, 64(AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Z0
+	VMOVUPD      Z3, K1, 64(CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Z0
 	VFMADD231PD  Z0, Z14, Z4
-	VMOVUPD      Z4, (AX)
-	VMOVUPD.Z    64(AX), K1, Z0
+	VMOVUPD      Z4, (CX)
+	VMOVUPD.Z    64(CX), K1, Z0
 	VFMADD231PD  Z0, Z14, Z5
-	VMOVUPD      Z5, K1, 64(AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Z0
+	VMOVUPD      Z5, K1, 64(CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Z0
 	VFMADD231PD  Z0, Z14, Z6
-	VMOVUPD      Z6, (AX)
-	VMOVUPD.Z    64(AX), K1, Z0
+	VMOVUPD      Z6, (CX)
+	VMOVUPD.Z    64(CX), K1, Z0
 	VFMADD231PD  Z0, Z14, Z7
-	VMOVUPD      Z7, K1, 64(AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Z0
+	VMOVUPD      Z7, K1, 64(CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Z0
 	VFMADD231PD  Z0, Z14, Z8
-	VMOVUPD      Z8, (AX)
-	VMOVUPD.Z    64(AX), K1, Z0
+	VMOVUPD      Z8, (CX)
+	VMOVUPD.Z    64(CX), K1, Z0
 	VFMADD231PD  Z0, Z14, Z9
-	VMOVUPD      Z9, K1, 64(AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Z0
+	VMOVUPD      Z9, K1, 64(CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Z0
 	VFMADD231PD  Z0, Z14, Z10
-	VMOVUPD      Z10, (AX)
-	VMOVUPD.Z    64(AX), K1, Z0
+	VMOVUPD      Z10, (CX)
+	VMOVUPD.Z    64(CX), K1, Z0
 	VFMADD231PD  Z0, Z14, Z11
-	VMOVUPD      Z11, K1, 64(AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Z0
+	VMOVUPD      Z11, K1, 64(CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Z0
 	VFMADD231PD  Z0, Z14, Z12
-	VMOVUPD      Z12, (AX)
-	VMOVUPD.Z    64(AX), K1, Z0
+	VMOVUPD      Z12, (CX)
+	VMOVUPD.Z    64(CX), K1, Z0
 	VFMADD231PD  Z0, Z14, Z13
-	VMOVUPD      Z13, K1, 64(AX)
-	ADDQ         CX, AX
+	VMOVUPD      Z13, K1, 64(CX)
+	ADDQ         DX, CX
 	JMP          stored
 
 overwritePartial:
-	VMOVUPD Z0, (AX)
-	VMOVUPD Z1, K1, 64(AX)
-	ADDQ    CX, AX
-	VMOVUPD Z2, (AX)
-	VMOVUPD Z3, K1, 64(AX)
-	ADDQ    CX, AX
-	VMOVUPD Z4, (AX)
-	VMOVUPD Z5, K1, 64(AX)
-	ADDQ    CX, AX
-	VMOVUPD Z6, (AX)
-	VMOVUPD Z7, K1, 64(AX)
-	ADDQ    CX, AX
-	VMOVUPD Z8, (AX)
-	VMOVUPD Z9, K1, 64(AX)
-	ADDQ    CX, AX
-	VMOVUPD Z10, (AX)
-	VMOVUPD Z11, K1, 64(AX)
-	ADDQ    CX, AX
-	VMOVUPD Z12, (AX)
-	VMOVUPD Z13, K1, 64(AX)
-	ADDQ    CX, AX
+	VMOVUPD Z0, (CX)
+	VMOVUPD Z1, K1, 64(CX)
+	ADDQ    DX, CX
+	VMOVUPD Z2, (CX)
+	VMOVUPD Z3, K1, 64(CX)
+	ADDQ    DX, CX
+	VMOVUPD Z4, (CX)
+	VMOVUPD Z5, K1, 64(CX)
+	ADDQ    DX, CX
+	VMOVUPD Z6, (CX)
+	VMOVUPD Z7, K1, 64(CX)
+	ADDQ    DX, CX
+	VMOVUPD Z8, (CX)
+	VMOVUPD Z9, K1, 64(CX)
+	ADDQ    DX, CX
+	VMOVUPD Z10, (CX)
+	VMOVUPD Z11, K1, 64(CX)
+	ADDQ    DX, CX
+	VMOVUPD Z12, (CX)
+	VMOVUPD Z13, K1, 64(CX)
+	ADDQ    DX, CX
 
 stored:
+	ADDQ $0x07, AX
+	CMPQ AX, rows+32(FP)
+	JL   tile
 	VZEROUPPER
 	RET
 
-// func tile7x3AVX512(c []float64, cStride int, cols int, a []float64, aRow int, aStep int, b []float64, bPanel int, bStep int, depth int, alpha float64, beta float64)
+// func tile7x3AVX512(c []float64, cStride int, rows int, cols int, a []float64, aRow int, aStep int, b []float64, bPanel int, bStep int, depth int, alpha float64, beta float64)
 // Requires: AVX, AVX512DQ, AVX512F, MMX+
-TEXT ·tile7x3AVX512(SB), NOSPLIT, $0-144
-	MOVQ       c_base+0(FP), AX
+TEXT ·tile7x3AVX512(SB), NOSPLIT, $0-152
+	XORQ AX, AX
+
+tile:
 	MOVQ       cStride+24(FP), CX
 	SHLQ       $0x03, CX
+	IMULQ      AX, CX
+	MOVQ       c_base+0(FP), DX
+	ADDQ       DX, CX
+	MOVQ       cStride+24(FP), DX
+	SHLQ       $0x03, DX
 	VXORPD     Z0, Z0, Z0
-	PREFETCHT0 (AX)
+	PREFETCHT0 (CX)
 	VXORPD     Z1, Z1, Z1
-	PREFETCHT0 64(AX)
+	PREFETCHT0 64(CX)
 	VXORPD     Z2, Z2, Z2
-	PREFETCHT0 128(AX)
-	ADDQ       CX, AX
+	PREFETCHT0 128(CX)
+	ADDQ       DX, CX
 	VXORPD     Z3, Z3, Z3
-	PREFETCHT0 (AX)
+	PREFETCHT0 (CX)
 	VXORPD     Z4, Z4, Z4
-	PREFETCHT0 64(AX)
+	PREFETCHT0 64(CX)
 	VXORPD     Z5, Z5, Z5
-	PREFETCHT0 128(AX)
-	ADDQ       CX, AX
+	PREFETCHT0 128(CX)
+	ADDQ       DX, CX
 	VXORPD     Z6, Z6, Z6
-	PREFETCHT0 (AX)
+	PREFETCHT0 (CX)
 	VXORPD     Z7, Z7, Z7
-	PREFETCHT0 64(AX)
+	PREFETCHT0 64(CX)
 	VXORPD     Z8, Z8, Z8
-	PREFETCHT0 128(AX)
-	ADDQ       CX, AX
+	PREFETCHT0 128(CX)
+	ADDQ       DX, CX
 	VXORPD     Z9, Z9, Z9
-	PREFETCHT0 (AX)
+	PREFETCHT0 (CX)
 	VXORPD     Z10, Z10, Z10
-	PREFETCHT0 64(AX)
+	PREFETCHT0 64(CX)
 	VXORPD     Z11, Z11, Z11
-	PREFETCHT0 128(AX)
-	ADDQ       CX, AX
+	PREFETCHT0 128(CX)
+	ADDQ       DX, CX
 	VXORPD     Z12, Z12, Z12
-	PREFETCHT0 (AX)
+	PREFETCHT0 (CX)
 	VXORPD     Z13, Z13, Z13
-	PREFETCHT0 64(AX)
+	PREFETCHT0 64(CX)
 	VXORPD     Z14, Z14, Z14
-	PREFETCHT0 128(AX)
-	ADDQ       CX, AX
+	PREFETCHT0 128(CX)
+	ADDQ       DX, CX
 	VXORPD     Z15, Z15, Z15
-	PREFETCHT0 (AX)
+	PREFETCHT0 (CX)
 	VXORPD     Z16, Z16, Z16
-	PREFETCHT0 64(AX)
+	PREFETCHT0 64(CX)
 	VXORPD     Z17, Z17, Z17
-	PREFETCHT0 128(AX)
-	ADDQ       CX, AX
+	PREFETCHT0 128(CX)
+	ADDQ       DX, CX
 	VXORPD     Z18, Z18, Z18
-	PREFETCHT0 (AX)
+	PREFETCHT0 (CX)
 	VXORPD     Z19, Z19, Z19
-	PREFETCHT0 64(AX)
+	PREFETCHT0 64(CX)
 	VXORPD     Z20, Z20, Z20
-	PREFETCHT0 128(AX)
-	ADDQ       CX, AX
-	MOVQ       a_base+40(FP), AX
-	MOVQ       aRow+64(FP), CX
+	PREFETCHT0 128(CX)
+	ADDQ       DX, CX
+	MOVQ       aRow+72(FP), CX
 	SHLQ       $0x03, CX
-	LEAQ       (CX)(CX*2), DX
-	LEAQ       (DX)(CX*2), BX
-	MOVQ       aStep+72(FP), SI
-	SHLQ       $0x03, SI
-	MOVQ       b_base+80(FP), DI
-	MOVQ       bPanel+104(FP), R8
-	SHLQ       $0x03, R8
-	MOVQ       bStep+112(FP), R9
+	IMULQ      AX, CX
+	MOVQ       a_base+48(FP), DX
+	ADDQ       DX, CX
+	MOVQ       aRow+72(FP), DX
+	SHLQ       $0x03, DX
+	LEAQ       (DX)(DX*2), BX
+	LEAQ       (BX)(DX*2), SI
+	MOVQ       aStep+80(FP), DI
+	SHLQ       $0x03, DI
+	MOVQ       b_base+88(FP), R8
+	MOVQ       bPanel+112(FP), R9
 	SHLQ       $0x03, R9
-	MOVQ       depth+120(FP), R10
-	CMPQ       R10, $0x02
+	MOVQ       bStep+120(FP), R10
+	SHLQ       $0x03, R10
+	MOVQ       depth+128(FP), R11
+	CMPQ       R11, $0x02
 	JL         twoStepsDone
 
 twoSteps:
-	VMOVUPD      (DI), Z21
-	VMOVUPD      (DI)(R8*1), Z22
-	VMOVUPD      (DI)(R8*2), Z23
-	VBROADCASTSD (AX), Z24
+	VMOVUPD      (R8), Z21
+	VMOVUPD      (R8)(R9*1), Z22
+	VMOVUPD      (R8)(R9*2), Z23
+	VBROADCASTSD (CX), Z24
 	VFMADD231PD  Z21, Z24, Z0
 	VFMADD231PD  Z22, Z24, Z1
 	VFMADD231PD  Z23, Z24, Z2
-	VBROADCASTSD (AX)(CX*1), Z24
+	VBROADCASTSD (CX)(DX*1), Z24
 	VFMADD231PD  Z21, Z24, Z3
 	VFMADD231PD  Z22, Z24, Z4
 	VFMADD231PD  Z23, Z24, Z5
-	VBROADCASTSD (AX)(CX*2), Z24
+	VBROADCASTSD (CX)(DX*2), Z24
 	VFMADD231PD  Z21, Z24, Z6
 	VFMADD231PD  Z22, Z24, Z7
 	VFMADD231PD  Z23, Z24, Z8
-	VBROADCASTSD (AX)(DX*1), Z24
+	VBROADCASTSD (CX)(BX*1), Z24
 	VFMADD231PD  Z21, Z24, Z9
 	VFMADD231PD  Z22, Z24, Z10
 	VFMADD231PD  Z23, Z24, Z11
-	VBROADCASTSD (AX)(CX*4), Z24
+	VBROADCASTSD (CX)(DX*4), Z24
 	VFMADD231PD  Z21, Z24, Z12
 	VFMADD231PD  Z22, Z24, Z13
 	VFMADD231PD  Z23, Z24, Z14
-	VBROADCASTSD (AX)(BX*1), Z24
+	VBROADCASTSD (CX)(SI*1), Z24
 	VFMADD231PD  Z21, Z24, Z15
 	VFMADD231PD  Z22, Z24, Z16
 	VFMADD231PD  Z23, Z24, Z17
-	VBROADCASTSD (AX)(DX*2), Z24
+	VBROADCASTSD (CX)(BX*2), Z24
 	VFMADD231PD  Z21, Z24, Z18
 	VFMADD231PD  Z22, Z24, Z19
 	VFMADD231PD  Z23, Z24, Z20
-	ADDQ         SI, AX
-	ADDQ         R9, DI
-	VMOVUPD      (DI), Z21
-	VMOVUPD      (DI)(R8*1), Z22
-	VMOVUPD      (DI)(R8*2), Z23
-	VBROADCASTSD (AX), Z24
+	ADDQ         DI, CX
+	ADDQ         R10, R8
+	VMOVUPD      (R8), Z21
+	VMOVUPD      (R8)(R9*1), Z22
+	VMOVUPD      (R8)(R9*2), Z23
+	VBROADCASTSD (CX), Z24
 	VFMADD231PD  Z21, Z24, Z0
 	VFMADD231PD  Z22, Z24, Z1
 	VFMADD231PD  Z23, Z24, Z2
-	VBROADCASTSD (AX)(CX*1), Z24
+	VBROADCASTSD (CX)(DX*1), Z24
 	VFMADD231PD  Z21, Z24, Z3
 	VFMADD231PD  Z22, Z24, Z4
 	VFMADD231PD  Z23, Z24, Z5
-	VBROADCASTSD (AX)(CX*2), Z24
+	VBROADCASTSD (CX)(DX*2), Z24
 	VFMADD231PD  Z21, Z24, Z6
 	VFMADD231PD  Z22, Z24, Z7
 	VFMADD231PD  Z23, Z24, Z8
-	VBROADCASTSD (AX)(DX*1), Z24
+	VBROADCASTSD (CX)(BX*1), Z24
 	VFMADD231PD  Z21, Z24, Z9
 	VFMADD231PD  Z22, Z24, Z10
 	VFMADD231PD  Z23, Z24, Z11
-	VBROADCASTSD (AX)(CX*4), Z24
+	VBROADCASTSD (CX)(DX*4), Z24
 	VFMADD231PD  Z21, Z24, Z12
 	VFMADD231PD  Z22, Z24, Z13
 	VFMADD231PD  Z23, Z24, Z14
-	VBROADCASTSD (AX)(BX*1), Z24
+	VBROADCASTSD (CX)(SI*1), Z24
 	VFMADD231PD  Z21, Z24, Z15
 	VFMADD231PD  Z22, Z24, Z16
 	VFMADD231PD  Z23, Z24, Z17
-	VBROADCASTSD (AX)(DX*2), Z24
+	VBROADCASTSD (CX)(BX*2), Z24
 	VFMADD231PD  Z21, Z24, Z18
 	VFMADD231PD  Z22, Z24, Z19
 	VFMADD231PD  Z23, Z24, Z20
-	ADDQ         SI, AX
-	ADDQ         R9, DI
-	SUBQ         $0x02, R10
-	CMPQ         R10, $0x02
+	ADDQ         DI, CX
+	ADDQ         R10, R8
+	SUBQ         $0x02, R11
+	CMPQ         R11, $0x02
 	JGE          twoSteps
 
 twoStepsDone:
-	CMPQ R10, $0x01
+	CMPQ R11, $0x01
 	JL   lastStepDone
 
 lastStep:
-	VMOVUPD      (DI), Z21
-	VMOVUPD      (DI)(R8*1), Z22
-	VMOVUPD      (DI)(R8*2), Z23
-	VBROADCASTSD (AX), Z24
+	VMOVUPD      (R8), Z21
+	VMOVUPD      (R8)(R9*1), Z22
+	VMOVUPD      (R8)(R9*2), Z23
+	VBROADCASTSD (CX), Z24
 	VFMADD231PD  Z21, Z24, Z0
 	VFMADD231PD  Z22, Z24, Z1
 	VFMADD231PD  Z23, Z24, Z2
-	VBROADCASTSD (AX)(CX*1), Z24
+	VBROADCASTSD (CX)(DX*1), Z24
 	VFMADD231PD  Z21, Z24, Z3
 	VFMADD231PD  Z22, Z24, Z4
 	VFMADD231PD  Z23, Z24, Z5
-	VBROADCASTSD (AX)(CX*2), Z24
+	VBROADCASTSD (CX)(DX*2), Z24
 	VFMADD231PD  Z21, Z24, Z6
 	VFMADD231PD  Z22, Z24, Z7
 	VFMADD231PD  Z23, Z24, Z8
-	VBROADCASTSD (AX)(DX*1), Z24
+	VBROADCASTSD (CX)(BX*1), Z24
 	VFMADD231PD  Z21, Z24, Z9
 	VFMADD231PD  Z22, Z24, Z10
 	VFMADD231PD  Z23, Z24, Z11
-	VBROADCASTSD (AX)(CX*4), Z24
+	VBROADCASTSD (CX)(DX*4), Z24
 	VFMADD231PD  Z21, Z24, Z12
 	VFMADD231PD  Z22, Z24, Z13
 	VFMADD231PD  Z23, Z24, Z14
-	VBROADCASTSD (AX)(BX*1), Z24
+	VBROADCASTSD (CX)(SI*1), Z24
 	VFMADD231PD  Z21, Z24, Z15
 	VFMADD231PD  Z22, Z24, Z16
 	VFMADD231PD  Z23, Z24, Z17
-	VBROADCASTSD (AX)(DX*2), Z24
+	VBROADCASTSD (CX)(BX*2), Z24
 	VFMADD231PD  Z21, Z24, Z18
 	VFMADD231PD  Z22, Z24, Z19
 	VFMADD231PD  Z23, Z24, Z20
-	ADDQ         SI, AX
-	ADDQ         R9, DI
-	SUBQ         $0x01, R10
-	CMPQ         R10, $0x01
+	ADDQ         DI, CX
+	ADDQ         R10, R8
+	SUBQ         $0x01, R11
+	CMPQ         R11, $0x01
 	JGE          lastStep
 
 lastStepDone:
-	VBROADCASTSD alpha+128(FP), Z21
+	MOVQ         $0x3ff0000000000000, CX
+	CMPQ         CX, alpha+136(FP)
+	JE           scaled
+	VBROADCASTSD alpha+136(FP), Z21
 	VMULPD       Z21, Z0, Z0
 	VMULPD       Z21, Z1, Z1
 	VMULPD       Z21, Z2, Z2
@@ -11106,610 +11856,340 @@ lastStepDone:
 	VMULPD       Z21, Z18, Z18
 	VMULPD       Z21, Z19, Z19
 	VMULPD       Z21, Z20, Z20
-	MOVQ         c_base+0(FP), AX
+
+scaled:
 	MOVQ         cStride+24(FP), CX
 	SHLQ         $0x03, CX
-	MOVQ         cols+32(FP), DX
-	MOVQ         beta+136(FP), BX
-	SUBQ         $0x10, DX
-	CMPQ         DX, $0x08
+	IMULQ        AX, CX
+	MOVQ         c_base+0(FP), DX
+	ADDQ         DX, CX
+	MOVQ         cStride+24(FP), DX
+	SHLQ         $0x03, DX
+	MOVQ         cols+40(FP), BX
+	MOVQ         beta+144(FP), SI
+	SUBQ         $0x10, BX
+	CMPQ         BX, $0x08
 	JL           partial
-	ADDQ         BX, BX
+	ADDQ         SI, SI
 	JZ           overwrite
-	VBROADCASTSD beta+136(FP), Z21
-	VMOVUPD      (AX), Z22
+	VBROADCASTSD beta+144(FP), Z21
+	VMOVUPD      (CX), Z22
 	VFMADD231PD  Z22, Z21, Z0
-	VMOVUPD      Z0, (AX)
-	VMOVUPD      64(AX), Z0
+	VMOVUPD      Z0, (CX)
+	VMOVUPD      64(CX), Z0
 	VFMADD231PD  Z0, Z21, Z1
-	VMOVUPD      Z1, 64(AX)
-	VMOVUPD      128(AX), Z0
+	VMOVUPD      Z1, 64(CX)
+	VMOVUPD      128(CX), Z0
 	VFMADD231PD  Z0, Z21, Z2
-	VMOVUPD      Z2, 128(AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Z0
+	VMOVUPD      Z2, 128(CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Z0
 	VFMADD231PD  Z0, Z21, Z3
-	VMOVUPD      Z3, (AX)
-	VMOVUPD      64(AX), Z0
+	VMOVUPD      Z3, (CX)
+	VMOVUPD      64(CX), Z0
 	VFMADD231PD  Z0, Z21, Z4
-	VMOVUPD      Z4, 64(AX)
-	VMOVUPD      128(AX), Z0
+	VMOVUPD      Z4, 64(CX)
+	VMOVUPD      128(CX), Z0
 	VFMADD231PD  Z0, Z21, Z5
-	VMOVUPD      Z5, 128(AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Z0
+	VMOVUPD      Z5, 128(CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Z0
 	VFMADD231PD  Z0, Z21, Z6
-	VMOVUPD      Z6, (AX)
-	VMOVUPD      64(AX), Z0
+	VMOVUPD      Z6, (CX)
+	VMOVUPD      64(CX), Z0
 	VFMADD231PD  Z0, Z21, Z7
-	VMOVUPD      Z7, 64(AX)
-	VMOVUPD      128(AX), Z0
+	VMOVUPD      Z7, 64(CX)
+	VMOVUPD      128(CX), Z0
 	VFMADD231PD  Z0, Z21, Z8
-	VMOVUPD      Z8, 128(AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Z0
+	VMOVUPD      Z8, 128(CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Z0
 	VFMADD231PD  Z0, Z21, Z9
-	VMOVUPD      Z9, (AX)
-	VMOVUPD      64(AX), Z0
+	VMOVUPD      Z9, (CX)
+	VMOVUPD      64(CX), Z0
 	VFMADD231PD  Z0, Z21, Z10
-	VMOVUPD      Z10, 64(AX)
-	VMOVUPD      128(AX), Z0
+	VMOVUPD      Z10, 64(CX)
+	VMOVUPD      128(CX), Z0
 	VFMADD231PD  Z0, Z21, Z11
-	VMOVUPD      Z11, 128(AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Z0
+	VMOVUPD      Z11, 128(CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Z0
 	VFMADD231PD  Z0, Z21, Z12
-	VMOVUPD      Z12, (AX)
-	VMOVUPD      64(AX), Z0
+	VMOVUPD      Z12, (CX)
+	VMOVUPD      64(CX), Z0
 	VFMADD231PD  Z0, Z21, Z13
-	VMOVUPD      Z13, 64(AX)
-	VMOVUPD      128(AX), Z0
+	VMOVUPD      Z13, 64(CX)
+	VMOVUPD      128(CX), Z0
 	VFMADD231PD  Z0, Z21, Z14
-	VMOVUPD      Z14, 128(AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Z0
+	VMOVUPD      Z14, 128(CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Z0
 	VFMADD231PD  Z0, Z21, Z15
-	VMOVUPD      Z15, (AX)
-	VMOVUPD      64(AX), Z0
+	VMOVUPD      Z15, (CX)
+	VMOVUPD      64(CX), Z0
 	VFMADD231PD  Z0, Z21, Z16
-	VMOVUPD      Z16, 64(AX)
-	VMOVUPD      128(AX), Z0
+	VMOVUPD      Z16, 64(CX)
+	VMOVUPD      128(CX), Z0
 	VFMADD231PD  Z0, Z21, Z17
-	VMOVUPD      Z17, 128(AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Z0
+	VMOVUPD      Z17, 128(CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Z0
 	VFMADD231PD  Z0, Z21, Z18
-	VMOVUPD      Z18, (AX)
-	VMOVUPD      64(AX), Z0
+	VMOVUPD      Z18, (CX)
+	VMOVUPD      64(CX), Z0
 	VFMADD231PD  Z0, Z21, Z19
-	VMOVUPD      Z19, 64(AX)
-	VMOVUPD      128(AX), Z0
+	VMOVUPD      Z19, 64(CX)
+	VMOVUPD      128(CX), Z0
 	VFMADD231PD  Z0, Z21, Z20
-	VMOVUPD      Z20, 128(AX)
-	ADDQ         CX, AX
+	VMOVUPD      Z20, 128(CX)
+	ADDQ         DX, CX
 	JMP          stored
 
 overwrite:
-	VMOVUPD Z0, (AX)
-	VMOVUPD Z1, 64(AX)
-	VMOVUPD Z2, 128(AX)
-	ADDQ    CX, AX
-	VMOVUPD Z3, (AX)
-	VMOVUPD Z4, 64(AX)
-	VMOVUPD Z5, 128(AX)
-	ADDQ    CX, AX
-	VMOVUPD Z6, (AX)
-	VMOVUPD Z7, 64(AX)
-	VMOVUPD Z8, 128(AX)
-	ADDQ    CX, AX
-	VMOVUPD Z9, (AX)
-	VMOVUPD Z10, 64(AX)
-	VMOVUPD Z11, 128(AX)
-	ADDQ    CX, AX
-	VMOVUPD Z12, (AX)
-	VMOVUPD Z13, 64(AX)
-	VMOVUPD Z14, 128(AX)
-	ADDQ    CX, AX
-	VMOVUPD Z15, (AX)
-	VMOVUPD Z16, 64(AX)
-	VMOVUPD Z17, 128(AX)
-	ADDQ    CX, AX
-	VMOVUPD Z18, (AX)
-	VMOVUPD Z19, 64(AX)
-	VMOVUPD Z20, 128(AX)
-	ADDQ    CX, AX
+	VMOVUPD Z0, (CX)
+	VMOVUPD Z1, 64(CX)
+	VMOVUPD Z2, 128(CX)
+	ADDQ    DX, CX
+	VMOVUPD Z3, (CX)
+	VMOVUPD Z4, 64(CX)
+	VMOVUPD Z5, 128(CX)
+	ADDQ    DX, CX
+	VMOVUPD Z6, (CX)
+	VMOVUPD Z7, 64(CX)
+	VMOVUPD Z8, 128(CX)
+	ADDQ    DX, CX
+	VMOVUPD Z9, (CX)
+	VMOVUPD Z10, 64(CX)
+	VMOVUPD Z11, 128(CX)
+	ADDQ    DX, CX
+	VMOVUPD Z12, (CX)
+	VMOVUPD Z13, 64(CX)
+	VMOVUPD Z14, 128(CX)
+	ADDQ    DX, CX
+	VMOVUPD Z15, (CX)
+	VMOVUPD Z16, 64(CX)
+	VMOVUPD Z17, 128(CX)
+	ADDQ    DX, CX
+	VMOVUPD Z18, (CX)
+	VMOVUPD Z19, 64(CX)
+	VMOVUPD Z20, 128(CX)
+	ADDQ    DX, CX
 	JMP     stored
 
 partial:
-	LEAQ         constants<>+64(SB), SI
-	NEGQ         DX
-	VMOVUPD      (SI)(DX*8), Z21
+	LEAQ         constants<>+64(SB), DI
+	NEGQ         BX
+	VMOVUPD      (DI)(BX*8), Z21
 	VPMOVQ2M     Z21, K1
-	ADDQ         BX, BX
+	ADDQ         SI, SI
 	JZ           overwritePartial
-	VBROADCASTSD beta+136(FP), Z21
-	VMOVUPD      (AX), Z22
+	VBROADCASTSD beta+144(FP), Z21
+	VMOVUPD      (CX), Z22
 	VFMADD231PD  Z22, Z21, Z0
-	VMOVUPD      Z0, (AX)
-	VMOVUPD      64(AX), Z0
+	VMOVUPD      Z0, (CX)
+	VMOVUPD      64(CX), Z0
 	VFMADD231PD  Z0, Z21, Z1
-	VMOVUPD      Z1, 64(AX)
-	VMOVUPD.Z    128(AX), K1, Z0
+	VMOVUPD      Z1, 64(CX)
+	VMOVUPD.Z    128(CX), K1, Z0
 	VFMADD231PD  Z0, Z21, Z2
-	VMOVUPD      Z2, K1, 128(AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Z0
+	VMOVUPD      Z2, K1, 128(CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Z0
 	VFMADD231PD  Z0, Z21, Z3
-	VMOVUPD      Z3, (AX)
-	VMOVUPD      64(AX), Z0
+	VMOVUPD      Z3, (CX)
+	VMOVUPD      64(CX), Z0
 	VFMADD231PD  Z0, Z21, Z4
-	VMOVUPD      Z4, 64(AX)
-	VMOVUPD.Z    128(AX), K1, Z0
+	VMOVUPD      Z4, 64(CX)
+	VMOVUPD.Z    128(CX), K1, Z0
 	VFMADD231PD  Z0, Z21, Z5
-	VMOVUPD      Z5, K1, 128(AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Z0
+	VMOVUPD      Z5, K1, 128(CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Z0
 	VFMADD231PD  Z0, Z21, Z6
-	VMOVUPD      Z6, (AX)
-	VMOVUPD      64(AX), Z0
+	VMOVUPD      Z6, (CX)
+	VMOVUPD      64(CX), Z0
 	VFMADD231PD  Z0, Z21, Z7
-	VMOVUPD      Z7, 64(AX)
-	VMOVUPD.Z    128(AX), K1, Z0
+	VMOVUPD      Z7, 64(CX)
+	VMOVUPD.Z    128(CX), K1, Z0
 	VFMADD231PD  Z0, Z21, Z8
-	VMOVUPD      Z8, K1, 128(AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Z0
+	VMOVUPD      Z8, K1, 128(CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Z0
 	VFMADD231PD  Z0, Z21, Z9
-	VMOVUPD      Z9, (AX)
-	VMOVUPD      64(AX), Z0
+	VMOVUPD      Z9, (CX)
+	VMOVUPD      64(CX), Z0
 	VFMADD231PD  Z0, Z21, Z10
-	VMOVUPD      Z10, 64(AX)
-	VMOVUPD.Z    128(AX), K1, Z0
+	VMOVUPD      Z10, 64(CX)
+	VMOVUPD.Z    128(CX), K1, Z0
 	VFMADD231PD  Z0, Z21, Z11
-	VMOVUPD      Z11, K1, 128(AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Z0
+	VMOVUPD      Z11, K1, 128(CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Z0
 	VFMADD231PD  Z0, Z21, Z12
-	VMOVUPD      Z12, (AX)
-	VMOVUPD      64(AX), Z0
+	VMOVUPD      Z12, (CX)
+	VMOVUPD      64(CX), Z0
 	VFMADD231PD  Z0, Z21, Z13
-	VMOVUPD      Z13, 64(AX)
-	VMOVUPD.Z    128(AX), K1, Z0
+	VMOVUPD      Z13, 64(CX)
+	VMOVUPD.Z    128(CX), K1, Z0
 	VFMADD231PD  Z0, Z21, Z14
-	VMOVUPD      Z14, K1, 128(AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Z0
+	VMOVUPD      Z14, K1, 128(CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Z0
 	VFMADD231PD  Z0, Z21, Z15
-	VMOVUPD      Z15, (AX)
-	VMOVUPD      64(AX), Z0
+	VMOVUPD      Z15, (CX)
+	VMOVUPD      64(CX), Z0
 	VFMADD231PD  Z0, Z21, Z16
-	VMOVUPD      Z16, 64(AX)
-	VMOVUPD.Z    128(AX), K1, Z0
+	VMOVUPD      Z16, 64(CX)
+	VMOVUPD.Z    128(CX), K1, Z0
 	VFMADD231PD  Z0, Z21, Z17
-	VMOVUPD      Z17, K1, 128(AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Z0
+	VMOVUPD      Z17, K1, 128(CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Z0
 	VFMADD231PD  Z0, Z21, Z18
-	VMOVUPD      Z18, (AX)
-	VMOVUPD      64(AX), Z0
+	VMOVUPD      Z18, (CX)
+	VMOVUPD      64(CX), Z0
 	VFMADD231PD  Z0, Z21, Z19
-	VMOVUPD      Z19, 64(AX)
-	VMOVUPD.Z    128(AX), K1, Z0
+	VMOVUPD      Z19, 64(CX)
+	VMOVUPD.Z    128(CX), K1, Z0
 	VFMADD231PD  Z0, Z21, Z20
-	VMOVUPD      Z20, K1, 128(AX)
-	ADDQ         CX, AX
+	VMOVUPD      Z20, K1, 128(CX)
+	ADDQ         DX, CX
 	JMP          stored
 
 overwritePartial:
-	VMOVUPD Z0, (AX)
-	VMOVUPD Z1, 64(AX)
-	VMOVUPD Z2, K1, 128(AX)
-	ADDQ    CX, AX
-	VMOVUPD Z3, (AX)
-	VMOVUPD Z4, 64(AX)
-	VMOVUPD Z5, K1, 128(AX)
-	ADDQ    CX, AX
-	VMOVUPD Z6, (AX)
-	VMOVUPD Z7, 64(AX)
-	VMOVUPD Z8, K1, 128(AX)
-	ADDQ    CX, AX
-	VMOVUPD Z9, (AX)
-	VMOVUPD Z10, 64(AX)
-	VMOVUPD Z11, K1, 128(AX)
-	ADDQ    CX, AX
-	VMOVUPD Z12, (AX)
-	VMOVUPD Z13, 64(AX)
-	VMOVUPD Z14, K1, 128(AX)
-	ADDQ    CX, AX
-	VMOVUPD Z15, (AX)
-	VMOVUPD Z16, 64(AX)
-	VMOVUPD Z17, K1, 128(AX)
-	ADDQ    CX, AX
-	VMOVUPD Z18, (AX)
-	VMOVUPD Z19, 64(AX)
-	VMOVUPD Z20, K1, 128(AX)
-	ADDQ    CX, AX
+	VMOVUPD Z0, (CX)
+	VMOVUPD Z1, 64(CX)
+	VMOVUPD Z2, K1, 128(CX)
+	ADDQ    DX, CX
+	VMOVUPD Z3, (CX)
+	VMOVUPD Z4, 64(CX)
+	VMOVUPD Z5, K1, 128(CX)
+	ADDQ    DX, CX
+	VMOVUPD Z6, (CX)
+	VMOVUPD Z7, 64(CX)
+	VMOVUPD Z8, K1, 128(CX)
+	ADDQ    DX, CX
+	VMOVUPD Z9, (CX)
+	VMOVUPD Z10, 64(CX)
+	VMOVUPD Z11, K1, 128(CX)
+	ADDQ    DX, CX
+	VMOVUPD Z12, (CX)
+	VMOVUPD Z13, 64(CX)
+	VMOVUPD Z14, K1, 128(CX)
+	ADDQ    DX, CX
+	VMOVUPD Z15, (CX)
+	VMOVUPD Z16, 64(CX)
+	VMOVUPD Z17, K1, 128(CX)
+	ADDQ    DX, CX
+	VMOVUPD Z18, (CX)
+	VMOVUPD Z19, 64(CX)
+	VMOVUPD Z20, K1, 128(CX)
+	ADDQ    DX, CX
 
 stored:
+	ADDQ $0x07, AX
+	CMPQ AX, rows+32(FP)
+	JL   tile
 	VZEROUPPER
 	RET
 
-// func tile8x1AVX512(c []float64, cStride int, cols int, a []float64, aRow int, aStep int, b []float64, bPanel int, bStep int, depth int, alpha float64, beta float64)
+// func tile8x1AVX512(c []float64, cStride int, rows int, cols int, a []float64, aRow int, aStep int, b []float64, bPanel int, bStep int, depth int, alpha float64, beta float64)
 // Requires: AVX, AVX512DQ, AVX512F, MMX+
-TEXT ·tile8x1AVX512(SB), NOSPLIT, $0-144
-	MOVQ       c_base+0(FP), AX
+TEXT ·tile8x1AVX512(SB), NOSPLIT, $0-152
+	XORQ AX, AX
+
+tile:
 	MOVQ       cStride+24(FP), CX
 	SHLQ       $0x03, CX
+	IMULQ      AX, CX
+	MOVQ       c_base+0(FP), DX
+	ADDQ       DX, CX
+	MOVQ       cStride+24(FP), DX
+	SHLQ       $0x03, DX
 	VXORPD     Z0, Z0, Z0
-	PREFETCHT0 (AX)
-	ADDQ       CX, AX
+	PREFETCHT0 (CX)
+	ADDQ       DX, CX
 	VXORPD     Z1, Z1, Z1
-	PREFETCHT0 (AX)
-	ADDQ       CX, AX
+	PREFETCHT0 (CX)
+	ADDQ       DX, CX
 	VXORPD     Z2, Z2, Z2
-	PREFETCHT0 (AX)
-	ADDQ       CX, AX
+	PREFETCHT0 (CX)
+	ADDQ       DX, CX
 	VXORPD     Z3, Z3, Z3
-	PREFETCHT0 (AX)
-	ADDQ       CX, AX
+	PREFETCHT0 (CX)
+	ADDQ       DX, CX
 	VXORPD     Z4, Z4, Z4
-	PREFETCHT0 (AX)
-	ADDQ       CX, AX
+	PREFETCHT0 (CX)
+	ADDQ       DX, CX
 	VXORPD     Z5, Z5, Z5
-	PREFETCHT0 (AX)
-	ADDQ       CX, AX
+	PREFETCHT0 (CX)
+	ADDQ       DX, CX
 	VXORPD     Z6, Z6, Z6
-	PREFETCHT0 (AX)
-	ADDQ       CX, AX
+	PREFETCHT0 (CX)
+	ADDQ       DX, CX
 	VXORPD     Z7, Z7, Z7
-	PREFETCHT0 (AX)
-	ADDQ       CX, AX
-	MOVQ       a_base+40(FP), AX
-	MOVQ       aRow+64(FP), CX
+	PREFETCHT0 (CX)
+	ADDQ       DX, CX
+	MOVQ       aRow+72(FP), CX
 	SHLQ       $0x03, CX
-	LEAQ       (CX)(CX*2), DX
-	LEAQ       (DX)(CX*2), BX
-	LEAQ       (BX)(CX*2), SI
-	MOVQ       aStep+72(FP), DI
-	SHLQ       $0x03, DI
-	MOVQ       b_base+80(FP), R8
-	MOVQ       bPanel+104(FP), R9
-	SHLQ       $0x03, R9
-	MOVQ       bStep+112(FP), R9
-	SHLQ       $0x03, R9
-	MOVQ       depth+120(FP), R10
-	CMPQ       R10, $0x02
-	JL         twoStepsDone
-
-twoSteps:
-	VMOVUPD      (R8), Z8
-	VBROADCASTSD (AX), Z9
-	VFMADD231PD  Z8, Z9, Z0
-	VBROADCASTSD (AX)(CX*1), Z9
-	VFMADD231PD  Z8, Z9, Z1
-	VBROADCASTSD (AX)(CX*2), Z9
-	VFMADD231PD  Z8, Z9, Z2
-	VBROADCASTSD (AX)(DX*1), Z9
-	VFMADD231PD  Z8, Z9, Z3
-	VBROADCASTSD (AX)(CX*4), Z9
-	VFMADD231PD  Z8, Z9, Z4
-	VBROADCASTSD (AX)(BX*1), Z9
-	VFMADD231PD  Z8, Z9, Z5
-	VBROADCASTSD (AX)(DX*2), Z9
-	VFMADD231PD  Z8, Z9, Z6
-	VBROADCASTSD (AX)(SI*1), Z9
-	VFMADD231PD  Z8, Z9, Z7
-	ADDQ         DI, AX
-	ADDQ         R9, R8
-	VMOVUPD      (R8), Z8
-	VBROADCASTSD (AX), Z9
-	VFMADD231PD  Z8, Z9, Z0
-	VBROADCASTSD (AX)(CX*1), Z9
-	VFMADD231PD  Z8, Z9, Z1
-	VBROADCASTSD (AX)(CX*2), Z9
-	VFMADD231PD  Z8, Z9, Z2
-	VBROADCASTSD (AX)(DX*1), Z9
-	VFMADD231PD  Z8, Z9, Z3
-	VBROADCASTSD (AX)(CX*4), Z9
-	VFMADD231PD  Z8, Z9, Z4
-	VBROADCASTSD (AX)(BX*1), Z9
-	VFMADD231PD  Z8, Z9, Z5
-	VBROADCASTSD (AX)(DX*2), Z9
-	VFMADD231PD  Z8, Z9, Z6
-	VBROADCASTSD (AX)(SI*1), Z9
-	VFMADD231PD  Z8, Z9, Z7
-	ADDQ         DI, AX
-	ADDQ         R9, R8
-	SUBQ         $0x02, R10
-	CMPQ         R10, $0x02
-	JGE          twoSteps
-
-twoStepsDone:
-	CMPQ R10, $0x01
-	JL   lastStepDone
-
-lastStep:
-	VMOVUPD      (R8), Z8
-	VBROADCASTSD (AX), Z9
-	VFMADD231PD  Z8, Z9, Z0
-	VBROADCASTSD (AX)(CX*1), Z9
-	VFMADD231PD  Z8, Z9, Z1
-	VBROADCASTSD (AX)(CX*2), Z9
-	VFMADD231PD  Z8, Z9, Z2
-	VBROADCASTSD (AX)(DX*1), Z9
-	VFMADD231PD  Z8, Z9, Z3
-	VBROADCASTSD (AX)(CX*4), Z9
-	VFMADD231PD  Z8, Z9, Z4
-	VBROADCASTSD (AX)(BX*1), Z9
-	VFMADD231PD  Z8, Z9, Z5
-	VBROADCASTSD (AX)(DX*2), Z9
-	VFMADD231PD  Z8, Z9, Z6
-	VBROADCASTSD (AX)(SI*1), Z9
-	VFMADD231PD  Z8, Z9, Z7
-	ADDQ         DI, AX
-	ADDQ         R9, R8
-	SUBQ         $0x01, R10
-	CMPQ         R10, $0x01
-	JGE          lastStep
-
-lastStepDone:
-	VBROADCASTSD alpha+128(FP), Z8
-	VMULPD       Z8, Z0, Z0
-	VMULPD       Z8, Z1, Z1
-	VMULPD       Z8, Z2, Z2
-	VMULPD       Z8, Z3, Z3
-	VMULPD       Z8, Z4, Z4
-	VMULPD       Z8, Z5, Z5
-	VMULPD       Z8, Z6, Z6
-	VMULPD       Z8, Z7, Z7
-	MOVQ         c_base+0(FP), AX
-	MOVQ         cStride+24(FP), CX
-	SHLQ         $0x03, CX
-	MOVQ         cols+32(FP), DX
-	MOVQ         beta+136(FP), BX
-	SUBQ         $0x00, DX
-	CMPQ         DX, $0x08
-	JL           partial
-	ADDQ         BX, BX
-	JZ           overwrite
-	VBROADCASTSD beta+136(FP), Z8
-	VMOVUPD      (AX), Z9
-	VFMADD231PD  Z9, Z8, Z0
-	VMOVUPD      Z0, (AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Z0
-	VFMADD231PD  Z0, Z8, Z1
-	VMOVUPD      Z1, (AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Z0
-	VFMADD231PD  Z0, Z8, Z2
-	VMOVUPD      Z2, (AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Z0
-	VFMADD231PD  Z0, Z8, Z3
-	VMOVUPD      Z3, (AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Z0
-	VFMADD231PD  Z0, Z8, Z4
-	VMOVUPD      Z4, (AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Z0
-	VFMADD231PD  Z0, Z8, Z5
-	VMOVUPD      Z5, (AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Z0
-	VFMADD231PD  Z0, Z8, Z6
-	VMOVUPD      Z6, (AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Z0
-	VFMADD231PD  Z0, Z8, Z7
-	VMOVUPD      Z7, (AX)
-	ADDQ         CX, AX
-	JMP          stored
-
-overwrite:
-	VMOVUPD Z0, (AX)
-	ADDQ    CX, AX
-	VMOVUPD Z1, (AX)
-	ADDQ    CX, AX
-	VMOVUPD Z2, (AX)
-	ADDQ    CX, AX
-	VMOVUPD Z3, (AX)
-	ADDQ    CX, AX
-	VMOVUPD Z4, (AX)
-	ADDQ    CX, AX
-	VMOVUPD Z5, (AX)
-	ADDQ    CX, AX
-	VMOVUPD Z6, (AX)
-	ADDQ    CX, AX
-	VMOVUPD Z7, (AX)
-	ADDQ    CX, AX
-	JMP     stored
-
-partial:
-	LEAQ         constants<>+64(SB), SI
-	NEGQ         DX
-	VMOVUPD      (SI)(DX*8), Z8
-	VPMOVQ2M     Z8, K1
-	ADDQ         BX, BX
-	JZ           overwritePartial
-	VBROADCASTSD beta+136(FP), Z8
-	VMOVUPD.Z    (AX), K1, Z9
-	VFMADD231PD  Z9, Z8, Z0
-	VMOVUPD      Z0, K1, (AX)
-	ADDQ         CX, AX
-	VMOVUPD.Z    (AX), K1, Z0
-	VFMADD231PD  Z0, Z8, Z1
-	VMOVUPD      Z1, K1, (AX)
-	ADDQ         CX, AX
-	VMOVUPD.Z    (AX), K1, Z0
-	VFMADD231PD  Z0, Z8, Z2
-	VMOVUPD      Z2, K1, (AX)
-	ADDQ         CX, AX
-	VMOVUPD.Z    (AX), K1, Z0
-	VFMADD231PD  Z0, Z8, Z3
-	VMOVUPD      Z3, K1, (AX)
-	ADDQ         CX, AX
-	VMOVUPD.Z    (AX), K1, Z0
-	VFMADD231PD  Z0, Z8, Z4
-	VMOVUPD      Z4, K1, (AX)
-	ADDQ         CX, AX
-	VMOVUPD.Z    (AX), K1, Z0
-	VFMADD231PD  Z0, Z8, Z5
-	VMOVUPD      Z5, K1, (AX)
-	ADDQ         CX, AX
-	VMOVUPD.Z    (AX), K1, Z0
-	VFMADD231PD  Z0, Z8, Z6
-	VMOVUPD      Z6, K1, (AX)
-	ADDQ         CX, AX
-	VMOVUPD.Z    (AX), K1, Z0
-	VFMADD231PD  Z0, Z8, Z7
-	VMOVUPD      Z7, K1, (AX)
-	ADDQ         CX, AX
-	JMP          stored
-
-overwritePartial:
-	VMOVUPD Z0, K1, (AX)
-	ADDQ    CX, AX
-	VMOVUPD Z1, K1, (AX)
-	ADDQ    CX, AX
-	VMOVUPD Z2, K1, (AX)
-	ADDQ    CX, AX
-	VMOVUPD Z3, K1, (AX)
-	ADDQ    CX, AX
-	VMOVUPD Z4, K1, (AX)
-	ADDQ    CX, AX
-	VMOVUPD Z5, K1, (AX)
-	ADDQ    CX, AX
-	VMOVUPD Z6, K1, (AX)
-	ADDQ    CX, AX
-	VMOVUPD Z7, K1, (AX)
-	ADDQ    CX, AX
-
-stored:
-	VZEROUPPER
-	RET
-
-// func tile8x2AVX512(c []float64, cStride int, cols int, a []float64, aRow int, aStep int, b []float64, bPanel int, bStep int, depth int, alpha float64, beta float64)
-// Requires: AVX, AVX512DQ, AVX512F, MMX+
-TEXT ·tile8x2AVX512(SB), NOSPLIT, $0-144
-	MOVQ       c_base+0(FP), AX
-	MOVQ       cStride+24(FP), CX
-	SHLQ       $0x03, CX
-	VXORPD     Z0, Z0, Z0
-	PREFETCHT0 (AX)
-	VXORPD     Z1, Z1, Z1
-	PREFETCHT0 64(AX)
-	ADDQ       CX, AX
-	VXORPD     Z2, Z2, Z2
-	PREFETCHT0 (AX)
-	VXORPD     Z3, Z3, Z3
-	PREFETCHT0 64(AX)
-	ADDQ       CX, AX
-	VXORPD     Z4, Z4, Z4
-	PREFETCHT0 (AX)
-	VXORPD     Z5, Z5, Z5
-	PREFETCHT0 64(AX)
-	ADDQ       CX, AX
-	VXORPD     Z6, Z6, Z6
-	PREFETCHT0 (AX)
-	VXORPD     Z7, Z7, Z7
-	PREFETCHT0 64(AX)
-	ADDQ       CX, AX
-	VXORPD     Z8, Z8, Z8
-	PREFETCHT0 (AX)
-	VXORPD     Z9, Z9, Z9
-	PREFETCHT0 64(AX)
-	ADDQ       CX, AX
-	VXORPD     Z10, Z10, Z10
-	PREFETCHT0 (AX)
-	VXORPD     Z11, Z11, Z11
-	PREFETCHT0 64(AX)
-	ADDQ       CX, AX
-	VXORPD     Z12, Z12, Z12
-	PREFETCHT0 (AX)
-	VXORPD     Z13, Z13, Z13
-	PREFETCHT0 64(AX)
-	ADDQ       CX, AX
-	VXORPD     Z14, Z14, Z14
-	PREFETCHT0 (AX)
-	VXORPD     Z15, Z15, Z15
-	PREFETCHT0 64(AX)
-	ADDQ       CX, AX
-	MOVQ       a_base+40(FP), AX
-	MOVQ       aRow+64(FP), CX
-	SHLQ       $0x03, CX
-	LEAQ       (CX)(CX*2), DX
-	LEAQ       (DX)(CX*2), BX
-	LEAQ       (BX)(CX*2), SI
-	MOVQ       aStep+72(FP), DI
-	SHLQ       $0x03, DI
-	MOVQ       b_base+80(FP), R8
-	MOVQ       bPanel+104(FP), R9
-	SHLQ       $0x03, R9
-	MOVQ       bStep+112(FP), R10
+	IMULQ      AX, CX
+	MOVQ       a_base+48(FP), DX
+	ADDQ       DX, CX
+	MOVQ       aRow+72(FP), DX
+	SHLQ       $0x03, DX
+	LEAQ       (DX)(DX*2), BX
+	LEAQ       (BX)(DX*2), SI
+	LEAQ       (SI)(DX*2), DI
+	MOVQ       aStep+80(FP), R8
+	SHLQ       $0x03, R8
+	MOVQ       b_base+88(FP), R9
+	MOVQ       bPanel+112(FP), R10
 	SHLQ       $0x03, R10
-	MOVQ       depth+120(FP), R11
+	MOVQ       bStep+120(FP), R10
+	SHLQ       $0x03, R10
+	MOVQ       depth+128(FP), R11
 	CMPQ       R11, $0x02
 	JL         twoStepsDone
 
 twoSteps:
-	VMOVUPD      (R8), Z16
-	VMOVUPD      (R8)(R9*1), Z17
-	VBROADCASTSD (AX), Z18
-	VFMADD231PD  Z16, Z18, Z0
-	VFMADD231PD  Z17, Z18, Z1
-	VBROADCASTSD (AX)(CX*1), Z18
-	VFMADD231PD  Z16, Z18, Z2
-	VFMADD231PD  Z17, Z18, Z3
-	VBROADCASTSD (AX)(CX*2), Z18
-	VFMADD231PD  Z16, Z18, Z4
-	VFMADD231PD  Z17, Z18, Z5
-	VBROADCASTSD (AX)(DX*1), Z18
-	VFMADD231PD  Z16, Z18, Z6
-	VFMADD231PD  Z17, Z18, Z7
-	VBROADCASTSD (AX)(CX*4), Z18
-	VFMADD231PD  Z16, Z18, Z8
-	VFMADD231PD  Z17, Z18, Z9
-	VBROADCASTSD (AX)(BX*1), Z18
-	VFMADD231PD  Z16, Z18, Z10
-	VFMADD231PD  Z17, Z18, Z11
-	VBROADCASTSD (AX)(DX*2), Z18
-	VFMADD231PD  Z16, Z18, Z12
-	VFMADD231PD  Z17, Z18, Z13
-	VBROADCASTSD (AX)(SI*1), Z18
-	VFMADD231PD  Z16, Z18, Z14
-	VFMADD231PD  Z17, Z18, Z15
-	ADDQ         DI, AX
-	ADDQ         R10, R8
-	VMOVUPD      (R8), Z16
-	VMOVUPD      (R8)(R9*1), Z17
-	VBROADCASTSD (AX), Z18
-	VFMADD231PD  Z16, Z18, Z0
-	VFMADD231PD  Z17, Z18, Z1
-	VBROADCASTSD (AX)(CX*1), Z18
-	VFMADD231PD  Z16, Z18, Z2
-	VFMADD231PD  Z17, Z18, Z3
-	VBROADCASTSD (AX)(CX*2), Z18
-	VFMADD231PD  Z16, Z18, Z4
-	VFMADD231PD  Z17, Z18, Z5
-	VBROADCASTSD (AX)(DX*1), Z18
-	VFMADD231PD  Z16, Z18, Z6
-	VFMADD231PD  Z17, Z18, Z7
-	VBROADCASTSD (AX)(CX*4), Z18
-	VFMADD231PD  Z16, Z18, Z8
-	VFMADD231PD  Z17, Z18, Z9
-	VBROADCASTSD (AX)(BX*1), Z18
-	VFMADD231PD  Z16, Z18, Z10
-	VFMADD231PD  Z17, Z18, Z11
-	VBROADCASTSD (AX)(DX*2), Z18
-	VFMADD231PD  Z16, Z18, Z12
-	VFMADD231PD  Z17, Z18, Z13
-	VBROADCASTSD (AX)(SI*1), Z18
-	VFMADD231PD  Z16, Z18, Z14
-	VFMADD231PD  Z17, Z18, Z15
-	ADDQ         DI, AX
-	ADDQ         R10, R8
+	VMOVUPD      (R9), Z8
+	VBROADCASTSD (CX), Z9
+	VFMADD231PD  Z8, Z9, Z0
+	VBROADCASTSD (CX)(DX*1), Z9
+	VFMADD231PD  Z8, Z9, Z1
+	VBROADCASTSD (CX)(DX*2), Z9
+	VFMADD231PD  Z8, Z9, Z2
+	VBROADCASTSD (CX)(BX*1), Z9
+	VFMADD231PD  Z8, Z9, Z3
+	VBROADCASTSD (CX)(DX*4), Z9
+	VFMADD231PD  Z8, Z9, Z4
+	VBROADCASTSD (CX)(SI*1), Z9
+	VFMADD231PD  Z8, Z9, Z5
+	VBROADCASTSD (CX)(BX*2), Z9
+	VFMADD231PD  Z8, Z9, Z6
+	VBROADCASTSD (CX)(DI*1), Z9
+	VFMADD231PD  Z8, Z9, Z7
+	ADDQ         R8, CX
+	ADDQ         R10, R9
+	VMOVUPD      (R9), Z8
+	VBROADCASTSD (CX), Z9
+	VFMADD231PD  Z8, Z9, Z0
+	VBROADCASTSD (CX)(DX*1), Z9
+	VFMADD231PD  Z8, Z9, Z1
+	VBROADCASTSD (CX)(DX*2), Z9
+	VFMADD231PD  Z8, Z9, Z2
+	VBROADCASTSD (CX)(BX*1), Z9
+	VFMADD231PD  Z8, Z9, Z3
+	VBROADCASTSD (CX)(DX*4), Z9
+	VFMADD231PD  Z8, Z9, Z4
+	VBROADCASTSD (CX)(SI*1), Z9
+	VFMADD231PD  Z8, Z9, Z5
+	VBROADCASTSD (CX)(BX*2), Z9
+	VFMADD231PD  Z8, Z9, Z6
+	VBROADCASTSD (CX)(DI*1), Z9
+	VFMADD231PD  Z8, Z9, Z7
+	ADDQ         R8, CX
+	ADDQ         R10, R9
 	SUBQ         $0x02, R11
 	CMPQ         R11, $0x02
 	JGE          twoSteps
@@ -11719,40 +12199,356 @@ twoStepsDone:
 	JL   lastStepDone
 
 lastStep:
-	VMOVUPD      (R8), Z16
-	VMOVUPD      (R8)(R9*1), Z17
-	VBROADCASTSD (AX), Z18
-	VFMADD231PD  Z16, Z18, Z0
-	VFMADD231PD  Z17, Z18, Z1
-	VBROADCASTSD (AX)(CX*1), Z18
-	VFMADD231PD  Z16, Z18, Z2
-	VFMADD231PD  Z17, Z18, Z3
-	VBROADCASTSD (AX)(CX*2), Z18
-	VFMADD231PD  Z16, Z18, Z4
-	VFMADD231PD  Z17, Z18, Z5
-	VBROADCASTSD (AX)(DX*1), Z18
-	VFMADD231PD  Z16, Z18, Z6
-	VFMADD231PD  Z17, Z18, Z7
-	VBROADCASTSD (AX)(CX*4), Z18
-	VFMADD231PD  Z16, Z18, Z8
-	VFMADD231PD  Z17, Z18, Z9
-	VBROADCASTSD (AX)(BX*1), Z18
-	VFMADD231PD  Z16, Z18, Z10
-	VFMADD231PD  Z17, Z18, Z11
-	VBROADCASTSD (AX)(DX*2), Z18
-	VFMADD231PD  Z16, Z18, Z12
-	VFMADD231PD  Z17, Z18, Z13
-	VBROADCASTSD (AX)(SI*1), Z18
-	VFMADD231PD  Z16, Z18, Z14
-	VFMADD231PD  Z17, Z18, Z15
-	ADDQ         DI, AX
-	ADDQ         R10, R8
+	VMOVUPD      (R9), Z8
+	VBROADCASTSD (CX), Z9
+	VFMADD231PD  Z8, Z9, Z0
+	VBROADCASTSD (CX)(DX*1), Z9
+	VFMADD231PD  Z8, Z9, Z1
+	VBROADCASTSD (CX)(DX*2), Z9
+	VFMADD231PD  Z8, Z9, Z2
+	VBROADCASTSD (CX)(BX*1), Z9
+	VFMADD231PD  Z8, Z9, Z3
+	VBROADCASTSD (CX)(DX*4), Z9
+	VFMADD231PD  Z8, Z9, Z4
+	VBROADCASTSD (CX)(SI*1), Z9
+	VFMADD231PD  Z8, Z9, Z5
+	VBROADCASTSD (CX)(BX*2), Z9
+	VFMADD231PD  Z8, Z9, Z6
+	VBROADCASTSD (CX)(DI*1), Z9
+	VFMADD231PD  Z8, Z9, Z7
+	ADDQ         R8, CX
+	ADDQ         R10, R9
 	SUBQ         $0x01, R11
 	CMPQ         R11, $0x01
 	JGE          lastStep
 
 lastStepDone:
-	VBROADCASTSD alpha+128(FP), Z16
+	MOVQ         $0x3ff0000000000000, CX
+	CMPQ         CX, alpha+136(FP)
+	JE           scaled
+	VBROADCASTSD alpha+136(FP), Z8
+	VMULPD       Z8, Z0, Z0
+	VMULPD       Z8, Z1, Z1
+	VMULPD       Z8, Z2, Z2
+	VMULPD       Z8, Z3, Z3
+	VMULPD       Z8, Z4, Z4
+	VMULPD       Z8, Z5, Z5
+	VMULPD       Z8, Z6, Z6
+	VMULPD       Z8, Z7, Z7
+
+scaled:
+	MOVQ         cStride+24(FP), CX
+	SHLQ         $0x03, CX
+	IMULQ        AX, CX
+	MOVQ         c_base+0(FP), DX
+	ADDQ         DX, CX
+	MOVQ         cStride+24(FP), DX
+	SHLQ         $0x03, DX
+	MOVQ         cols+40(FP), BX
+	MOVQ         beta+144(FP), SI
+	SUBQ         $0x00, BX
+	CMPQ         BX, $0x08
+	JL           partial
+	ADDQ         SI, SI
+	JZ           overwrite
+	VBROADCASTSD beta+144(FP), Z8
+	VMOVUPD      (CX), Z9
+	VFMADD231PD  Z9, Z8, Z0
+	VMOVUPD      Z0, (CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Z0
+	VFMADD231PD  Z0, Z8, Z1
+	VMOVUPD      Z1, (CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Z0
+	VFMADD231PD  Z0, Z8, Z2
+	VMOVUPD      Z2, (CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Z0
+	VFMADD231PD  Z0, Z8, Z3
+	VMOVUPD      Z3, (CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Z0
+	VFMADD231PD  Z0, Z8, Z4
+	VMOVUPD      Z4, (CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Z0
+	VFMADD231PD  Z0, Z8, Z5
+	VMOVUPD      Z5, (CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Z0
+	VFMADD231PD  Z0, Z8, Z6
+	VMOVUPD      Z6, (CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Z0
+	VFMADD231PD  Z0, Z8, Z7
+	VMOVUPD      Z7, (CX)
+	ADDQ         DX, CX
+	JMP          stored
+
+overwrite:
+	VMOVUPD Z0, (CX)
+	ADDQ    DX, CX
+	VMOVUPD Z1, (CX)
+	ADDQ    DX, CX
+	VMOVUPD Z2, (CX)
+	ADDQ    DX, CX
+	VMOVUPD Z3, (CX)
+	ADDQ    DX, CX
+	VMOVUPD Z4, (CX)
+	ADDQ    DX, CX
+	VMOVUPD Z5, (CX)
+	ADDQ    DX, CX
+	VMOVUPD Z6, (CX)
+	ADDQ    DX, CX
+	VMOVUPD Z7, (CX)
+	ADDQ    DX, CX
+	JMP     stored
+
+partial:
+	LEAQ         constants<>+64(SB), DI
+	NEGQ         BX
+	VMOVUPD      (DI)(BX*8), Z8
+	VPMOVQ2M     Z8, K1
+	ADDQ         SI, SI
+	JZ           overwritePartial
+	VBROADCASTSD beta+144(FP), Z8
+	VMOVUPD.Z    (CX), K1, Z9
+	VFMADD231PD  Z9, Z8, Z0
+	VMOVUPD      Z0, K1, (CX)
+	ADDQ         DX, CX
+	VMOVUPD.Z    (CX), K1, Z0
+	VFMADD231PD  Z0, Z8, Z1
+	VMOVUPD      Z1, K1, (CX)
+	ADDQ         DX, CX
+	VMOVUPD.Z    (CX), K1, Z0
+	VFMADD231PD  Z0, Z8, Z2
+	VMOVUPD      Z2, K1, (CX)
+	ADDQ         DX, CX
+	VMOVUPD.Z    (CX), K1, Z0
+	VFMADD231PD  Z0, Z8, Z3
+	VMOVUPD      Z3, K1, (CX)
+	ADDQ         DX, CX
+	VMOVUPD.Z    (CX), K1, Z0
+	VFMADD231PD  Z0, Z8, Z4
+	VMOVUPD      Z4, K1, (CX)
+	ADDQ         DX, CX
+	VMOVUPD.Z    (CX), K1, Z0
+	VFMADD231PD  Z0, Z8, Z5
+	VMOVUPD      Z5, K1, (CX)
+	ADDQ         DX, CX
+	VMOVUPD.Z    (CX), K1, Z0
+	VFMADD231PD  Z0, Z8, Z6
+	VMOVUPD      Z6, K1, (CX)
+	ADDQ         DX, CX
+	VMOVUPD.Z    (CX), K1, Z0
+	VFMADD231PD  Z0, Z8, Z7
+	VMOVUPD      Z7, K1, (CX)
+	ADDQ         DX, CX
+	JMP          stored
+
+overwritePartial:
+	VMOVUPD Z0, K1, (CX)
+	ADDQ    DX, CX
+	VMOVUPD Z1, K1, (CX)
+	ADDQ    DX, CX
+	VMOVUPD Z2, K1, (CX)
+	ADDQ    DX, CX
+	VMOVUPD Z3, K1, (CX)
+	ADDQ    DX, CX
+	VMOVUPD Z4, K1, (CX)
+	ADDQ    DX, CX
+	VMOVUPD Z5, K1, (CX)
+	ADDQ    DX, CX
+	VMOVUPD Z6, K1, (CX)
+	ADDQ    DX, CX
+	VMOVUPD Z7, K1, (CX)
+	ADDQ    DX, CX
+
+stored:
+	ADDQ $0x08, AX
+	CMPQ AX, rows+32(FP)
+	JL   tile
+	VZEROUPPER
+	RET
+
+// func tile8x2AVX512(c []float64, cStride int, rows int, cols int, a []float64, aRow int, aStep int, b []float64, bPanel int, bStep int, depth int, alpha float64, beta float64)
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
+TEXT ·tile8x2AVX512(SB), NOSPLIT, $0-152
+	XORQ AX, AX
+
+tile:
+	MOVQ       cStride+24(FP), CX
+	SHLQ       $0x03, CX
+	IMULQ      AX, CX
+	MOVQ       c_base+0(FP), DX
+	ADDQ       DX, CX
+	MOVQ       cStride+24(FP), DX
+	SHLQ       $0x03, DX
+	VXORPD     Z0, Z0, Z0
+	PREFETCHT0 (CX)
+	VXORPD     Z1, Z1, Z1
+	PREFETCHT0 64(CX)
+	ADDQ       DX, CX
+	VXORPD     Z2, Z2, Z2
+	PREFETCHT0 (CX)
+	VXORPD     Z3, Z3, Z3
+	PREFETCHT0 64(CX)
+	ADDQ       DX, CX
+	VXORPD     Z4, Z4, Z4
+	PREFETCHT0 (CX)
+	VXORPD     Z5, Z5, Z5
+	PREFETCHT0 64(CX)
+	ADDQ       DX, CX
+	VXORPD     Z6, Z6, Z6
+	PREFETCHT0 (CX)
+	VXORPD     Z7, Z7, Z7
+	PREFETCHT0 64(CX)
+	ADDQ       DX, CX
+	VXORPD     Z8, Z8, Z8
+	PREFETCHT0 (CX)
+	VXORPD     Z9, Z9, Z9
+	PREFETCHT0 64(CX)
+	ADDQ       DX, CX
+	VXORPD     Z10, Z10, Z10
+	PREFETCHT0 (CX)
+	VXORPD     Z11, Z11, Z11
+	PREFETCHT0 64(CX)
+	ADDQ       DX, CX
+	VXORPD     Z12, Z12, Z12
+	PREFETCHT0 (CX)
+	VXORPD     Z13, Z13, Z13
+	PREFETCHT0 64(CX)
+	ADDQ       DX, CX
+	VXORPD     Z14, Z14, Z14
+	PREFETCHT0 (CX)
+	VXORPD     Z15, Z15, Z15
+	PREFETCHT0 64(CX)
+	ADDQ       DX, CX
+	MOVQ       aRow+72(FP), CX
+	SHLQ       $0x03, CX
+	IMULQ      AX, CX
+	MOVQ       a_base+48(FP), DX
+	ADDQ       DX, CX
+	MOVQ       aRow+72(FP), DX
+	SHLQ       $0x03, DX
+	LEAQ       (DX)(DX*2), BX
+	LEAQ       (BX)(DX*2), SI
+	LEAQ       (SI)(DX*2), DI
+	MOVQ       aStep+80(FP), R8
+	SHLQ       $0x03, R8
+	MOVQ       b_base+88(FP), R9
+	MOVQ       bPanel+112(FP), R10
+	SHLQ       $0x03, R10
+	MOVQ       bStep+120(FP), R11
+	SHLQ       $0x03, R11
+	MOVQ       depth+128(FP), R12
+	CMPQ       R12, $0x02
+	JL         twoStepsDone
+
+twoSteps:
+	VMOVUPD      (R9), Z16
+	VMOVUPD      (R9)(R10*1), Z17
+	VBROADCASTSD (CX), Z18
+	VFMADD231PD  Z16, Z18, Z0
+	VFMADD231PD  Z17, Z18, Z1
+	VBROADCASTSD (CX)(DX*1), Z18
+	VFMADD231PD  Z16, Z18, Z2
+	VFMADD231PD  Z17, Z18, Z3
+	VBROADCASTSD (CX)(DX*2), Z18
+	VFMADD231PD  Z16, Z18, Z4
+	VFMADD231PD  Z17, Z18, Z5
+	VBROADCASTSD (CX)(BX*1), Z18
+	VFMADD231PD  Z16, Z18, Z6
+	VFMADD231PD  Z17, Z18, Z7
+	VBROADCASTSD (CX)(DX*4), Z18
+	VFMADD231PD  Z16, Z18, Z8
+	VFMADD231PD  Z17, Z18, Z9
+	VBROADCASTSD (CX)(SI*1), Z18
+	VFMADD231PD  Z16, Z18, Z10
+	VFMADD231PD  Z17, Z18, Z11
+	VBROADCASTSD (CX)(BX*2), Z18
+	VFMADD231PD  Z16, Z18, Z12
+	VFMADD231PD  Z17, Z18, Z13
+	VBROADCASTSD (CX)(DI*1), Z18
+	VFMADD231PD  Z16, Z18, Z14
+	VFMADD231PD  Z17, Z18, Z15
+	ADDQ         R8, CX
+	ADDQ         R11, R9
+	VMOVUPD      (R9), Z16
+	VMOVUPD      (R9)(R10*1), Z17
+	VBROADCASTSD (CX), Z18
+	VFMADD231PD  Z16, Z18, Z0
+	VFMADD231PD  Z17, Z18, Z1
+	VBROADCASTSD (CX)(DX*1), Z18
+	VFMADD231PD  Z16, Z18, Z2
+	VFMADD231PD  Z17, Z18, Z3
+	VBROADCASTSD (CX)(DX*2), Z18
+	VFMADD231PD  Z16, Z18, Z4
+	VFMADD231PD  Z17, Z18, Z5
+	VBROADCASTSD (CX)(BX*1), Z18
+	VFMADD231PD  Z16, Z18, Z6
+	VFMADD231PD  Z17, Z18, Z7
+	VBROADCASTSD (CX)(DX*4), Z18
+	VFMADD231PD  Z16, Z18, Z8
+	VFMADD231PD  Z17, Z18, Z9
+	VBROADCASTSD (CX)(SI*1), Z18
+	VFMADD231PD  Z16, Z18, Z10
+	VFMADD231PD  Z17, Z18, Z11
+	VBROADCASTSD (CX)(BX*2), Z18
+	VFMADD231PD  Z16, Z18, Z12
+	VFMADD231PD  Z17, Z18, Z13
+	VBROADCASTSD (CX)(DI*1), Z18
+	VFMADD231PD  Z16, Z18, Z14
+	VFMADD231PD  Z17, Z18, Z15
+	ADDQ         R8, CX
+	ADDQ         R11, R9
+	SUBQ         $0x02, R12
+	CMPQ         R12, $0x02
+	JGE          twoSteps
+
+twoStepsDone:
+	CMPQ R12, $0x01
+	JL   lastStepDone
+
+lastStep:
+	VMOVUPD      (R9), Z16
+	VMOVUPD      (R9)(R10*1), Z17
+	VBROADCASTSD (CX), Z18
+	VFMADD231PD  Z16, Z18, Z0
+	VFMADD231PD  Z17, Z18, Z1
+	VBROADCASTSD (CX)(DX*1), Z18
+	VFMADD231PD  Z16, Z18, Z2
+	VFMADD231PD  Z17, Z18, Z3
+	VBROADCASTSD (CX)(DX*2), Z18
+	VFMADD231PD  Z16, Z18, Z4
+	VFMADD231PD  Z17, Z18, Z5
+	VBROADCASTSD (CX)(BX*1), Z18
+	VFMADD231PD  Z16, Z18, Z6
+	VFMADD231PD  Z17, Z18, Z7
+	VBROADCASTSD (CX)(DX*4), Z18
+	VFMADD231PD  Z16, Z18, Z8
+	VFMADD231PD  Z17, Z18, Z9
+	VBROADCASTSD (CX)(SI*1), Z18
+	VFMADD231PD  Z16, Z18, Z10
+	VFMADD231PD  Z17, Z18, Z11
+	VBROADCASTSD (CX)(BX*2), Z18
+	VFMADD231PD  Z16, Z18, Z12
+	VFMADD231PD  Z17, Z18, Z13
+	VBROADCASTSD (CX)(DI*1), Z18
+	VFMADD231PD  Z16, Z18, Z14
+	VFMADD231PD  Z17, Z18, Z15
+	ADDQ         R8, CX
+	ADDQ         R11, R9
+	SUBQ         $0x01, R12
+	CMPQ         R12, $0x01
+	JGE          lastStep
+
+lastStepDone:
+	MOVQ         $0x3ff0000000000000, CX
+	CMPQ         CX, alpha+136(FP)
+	JE           scaled
+	VBROADCASTSD alpha+136(FP), Z16
 	VMULPD       Z16, Z0, Z0
 	VMULPD       Z16, Z1, Z1
 	VMULPD       Z16, Z2, Z2
@@ -11769,404 +12565,427 @@ lastStepDone:
 	VMULPD       Z16, Z13, Z13
 	VMULPD       Z16, Z14, Z14
 	VMULPD       Z16, Z15, Z15
-	MOVQ         c_base+0(FP), AX
+
+scaled:
 	MOVQ         cStride+24(FP), CX
 	SHLQ         $0x03, CX
-	MOVQ         cols+32(FP), DX
-	MOVQ         beta+136(FP), BX
-	SUBQ         $0x08, DX
-	CMPQ         DX, $0x08
+	IMULQ        AX, CX
+	MOVQ         c_base+0(FP), DX
+	ADDQ         DX, CX
+	MOVQ         cStride+24(FP), DX
+	SHLQ         $0x03, DX
+	MOVQ         cols+40(FP), BX
+	MOVQ         beta+144(FP), SI
+	SUBQ         $0x08, BX
+	CMPQ         BX, $0x08
 	JL           partial
-	ADDQ         BX, BX
+	ADDQ         SI, SI
 	JZ           overwrite
-	VBROADCASTSD beta+136(FP), Z16
-	VMOVUPD      (AX), Z17
+	VBROADCASTSD beta+144(FP), Z16
+	VMOVUPD      (CX), Z17
 	VFMADD231PD  Z17, Z16, Z0
-	VMOVUPD      Z0, (AX)
-	VMOVUPD      64(AX), Z0
+	VMOVUPD      Z0, (CX)
+	VMOVUPD      64(CX), Z0
 	VFMADD231PD  Z0, Z16, Z1
-	VMOVUPD      Z1, 64(AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Z0
+	VMOVUPD      Z1, 64(CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Z0
 	VFMADD231PD  Z0, Z16, Z2
-	VMOVUPD      Z2, (AX)
-	VMOVUPD      64(AX), Z0
+	VMOVUPD      Z2, (CX)
+	VMOVUPD      64(CX), Z0
 	VFMADD231PD  Z0, Z16, Z3
-	VMOVUPD      Z3, 64(AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Z0
+	VMOVUPD      Z3, 64(CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Z0
 	VFMADD231PD  Z0, Z16, Z4
-	VMOVUPD      Z4, (AX)
-	VMOVUPD      64(AX), Z0
+	VMOVUPD      Z4, (CX)
+	VMOVUPD      64(CX), Z0
 	VFMADD231PD  Z0, Z16, Z5
-	VMOVUPD      Z5, 64(AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Z0
+	VMOVUPD      Z5, 64(CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Z0
 	VFMADD231PD  Z0, Z16, Z6
-	VMOVUPD      Z6, (AX)
-	VMOVUPD      64(AX), Z0
+	VMOVUPD      Z6, (CX)
+	VMOVUPD      64(CX), Z0
 	VFMADD231PD  Z0, Z16, Z7
-	VMOVUPD      Z7, 64(AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Z0
+	VMOVUPD      Z7, 64(CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Z0
 	VFMADD231PD  Z0, Z16, Z8
-	VMOVUPD      Z8, (AX)
-	VMOVUPD      64(AX), Z0
+	VMOVUPD      Z8, (CX)
+	VMOVUPD      64(CX), Z0
 	VFMADD231PD  Z0, Z16, Z9
-	VMOVUPD      Z9, 64(AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Z0
+	VMOVUPD      Z9, 64(CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Z0
 	VFMADD231PD  Z0, Z16, Z10
-	VMOVUPD      Z10, (AX)
-	VMOVUPD      64(AX), Z0
+	VMOVUPD      Z10, (CX)
+	VMOVUPD      64(CX), Z0
 	VFMADD231PD  Z0, Z16, Z11
-	VMOVUPD      Z11, 64(AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Z0
+	VMOVUPD      Z11, 64(CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Z0
 	VFMADD231PD  Z0, Z16, Z12
-	VMOVUPD      Z12, (AX)
-	VMOVUPD      64(AX), Z0
+	VMOVUPD      Z12, (CX)
+	VMOVUPD      64(CX), Z0
 	VFMADD231PD  Z0, Z16, Z13
-	VMOVUPD      Z13, 64(AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Z0
+	VMOVUPD      Z13, 64(CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Z0
 	VFMADD231PD  Z0, Z16, Z14
-	VMOVUPD      Z14, (AX)
-	VMOVUPD      64(AX), Z0
+	VMOVUPD      Z14, (CX)
+	VMOVUPD      64(CX), Z0
 	VFMADD231PD  Z0, Z16, Z15
-	VMOVUPD      Z15, 64(AX)
-	ADDQ         CX, AX
+	VMOVUPD      Z15, 64(CX)
+	ADDQ         DX, CX
 	JMP          stored
 
 overwrite:
-	VMOVUPD Z0, (AX)
-	VMOVUPD Z1, 64(AX)
-	ADDQ    CX, AX
-	VMOVUPD Z2, (AX)
-	VMOVUPD Z3, 64(AX)
-	ADDQ    CX, AX
-	VMOVUPD Z4, (AX)
-	VMOVUPD Z5, 64(AX)
-	ADDQ    CX, AX
-	VMOVUPD Z6, (AX)
-	VMOVUPD Z7, 64(AX)
-	ADDQ    CX, AX
-	VMOVUPD Z8, (AX)
-	VMOVUPD Z9, 64(AX)
-	ADDQ    CX, AX
-	VMOVUPD Z10, (AX)
-	VMOVUPD Z11, 64(AX)
-	ADDQ    CX, AX
-	VMOVUPD Z12, (AX)
-	VMOVUPD Z13, 64(AX)
-	ADDQ    CX, AX
-	VMOVUPD Z14, (AX)
-	VMOVUPD Z15, 64(AX)
-	ADDQ    CX, AX
+	VMOVUPD Z0, (CX)
+	VMOVUPD Z1, 64(CX)
+	ADDQ    DX, CX
+	VMOVUPD Z2, (CX)
+	VMOVUPD Z3, 64(CX)
+	ADDQ    DX, CX
+	VMOVUPD Z4, (CX)
+	VMOVUPD Z5, 64(CX)
+	ADDQ    DX, CX
+	VMOVUPD Z6, (CX)
+	VMOVUPD Z7, 64(CX)
+	ADDQ    DX, CX
+	VMOVUPD Z8, (CX)
+	VMOVUPD Z9, 64(CX)
+	ADDQ    DX, CX
+	VMOVUPD Z10, (CX)
+	VMOVUPD Z11, 64(CX)
+	ADDQ    DX, CX
+	VMOVUPD Z12, (CX)
+	VMOVUPD Z13, 64(CX)
+	ADDQ    DX, CX
+	VMOVUPD Z14, (CX)
+	VMOVUPD Z15, 64(CX)
+	ADDQ    DX, CX
 	JMP     stored
 
 partial:
-	LEAQ         constants<>+64(SB), SI
-	NEGQ         DX
-	VMOVUPD      (SI)(DX*8), Z16
+	LEAQ         constants<>+64(SB), DI
+	NEGQ         BX
+	VMOVUPD      (DI)(BX*8), Z16
 	VPMOVQ2M     Z16, K1
-	ADDQ         BX, BX
+	ADDQ         SI, SI
 	JZ           overwritePartial
-	VBROADCASTSD beta+136(FP), Z16
-	VMOVUPD      (AX), Z17
+	VBROADCASTSD beta+144(FP), Z16
+	VMOVUPD      (CX), Z17
 	VFMADD231PD  Z17, Z16, Z0
-	VMOVUPD      Z0, (AX)
-	VMOVUPD.Z    64(AX), K1, Z0
+	VMOVUPD      Z0, (CX)
+	VMOVUPD.Z    64(CX), K1, Z0
 	VFMADD231PD  Z0, Z16, Z1
-	VMOVUPD      Z1, K1, 64(AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Z0
+	VMOVUPD      Z1, K1, 64(CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Z0
 	VFMADD231PD  Z0, Z16, Z2
-	VMOVUPD      Z2, (AX)
-	VMOVUPD.Z    64(AX), K1, Z0
+	VMOVUPD      Z2, (CX)
+	VMOVUPD.Z    64(CX), K1, Z0
 	VFMADD231PD  Z0, Z16, Z3
-	VMOVUPD      Z3, K1, 64(AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Z0
+	VMOVUPD      Z3, K1, 64(CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Z0
 	VFMADD231PD  Z0, Z16, Z4
-	VMOVUPD      Z4, (AX)
-	VMOVUPD.Z    64(AX), K1, Z0
+	VMOVUPD      Z4, (CX)
+	VMOVUPD.Z    64(CX), K1, Z0
 	VFMADD231PD  Z0, Z16, Z5
-	VMOVUPD      Z5, K1, 64(AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Z0
+	VMOVUPD      Z5, K1, 64(CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Z0
 	VFMADD231PD  Z0, Z16, Z6
-	VMOVUPD      Z6, (AX)
-	VMOVUPD.Z    64(AX), K1, Z0
+	VMOVUPD      Z6, (CX)
+	VMOVUPD.Z    64(CX), K1, Z0
 	VFMADD231PD  Z0, Z16, Z7
-	VMOVUPD      Z7, K1, 64(AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Z0
+	VMOVUPD      Z7, K1, 64(CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Z0
 	VFMADD231PD  Z0, Z16, Z8
-	VMOVUPD      Z8, (AX)
-	VMOVUPD.Z    64(AX), K1, Z0
+	VMOVUPD      Z8, (CX)
+	VMOVUPD.Z    64(CX), K1, Z0
 	VFMADD231PD  Z0, Z16, Z9
-	VMOVUPD      Z9, K1, 64(AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Z0
+	VMOVUPD      Z9, K1, 64(CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Z0
 	VFMADD231PD  Z0, Z16, Z10
-	VMOVUPD      Z10, (AX)
-	VMOVUPD.Z    64(AX), K1, Z0
+	VMOVUPD      Z10, (CX)
+	VMOVUPD.Z    64(CX), K1, Z0
 	VFMADD231PD  Z0, Z16, Z11
-	VMOVUPD      Z11, K1, 64(AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Z0
+	VMOVUPD      Z11, K1, 64(CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Z0
 	VFMADD231PD  Z0, Z16, Z12
-	VMOVUPD      Z12, (AX)
-	VMOVUPD.Z    64(AX), K1, Z0
+	VMOVUPD      Z12, (CX)
+	VMOVUPD.Z    64(CX), K1, Z0
 	VFMADD231PD  Z0, Z16, Z13
-	VMOVUPD      Z13, K1, 64(AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Z0
+	VMOVUPD      Z13, K1, 64(CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Z0
 	VFMADD231PD  Z0, Z16, Z14
-	VMOVUPD      Z14, (AX)
-	VMOVUPD.Z    64(AX), K1, Z0
+	VMOVUPD      Z14, (CX)
+	VMOVUPD.Z    64(CX), K1, Z0
 	VFMADD231PD  Z0, Z16, Z15
-	VMOVUPD      Z15, K1, 64(AX)
-	ADDQ         CX, AX
+	VMOVUPD      Z15, K1, 64(CX)
+	ADDQ         DX, CX
 	JMP          stored
 
 overwritePartial:
-	VMOVUPD Z0, (AX)
-	VMOVUPD Z1, K1, 64(AX)
-	ADDQ    CX, AX
-	VMOVUPD Z2, (AX)
-	VMOVUPD Z3, K1, 64(AX)
-	ADDQ    CX, AX
-	VMOVUPD Z4, (AX)
-	VMOVUPD Z5, K1, 64(AX)
-	ADDQ    CX, AX
-	VMOVUPD Z6, (AX)
-	VMOVUPD Z7, K1, 64(AX)
-	ADDQ    CX, AX
-	VMOVUPD Z8, (AX)
-	VMOVUPD Z9, K1, 64(AX)
-	ADDQ    CX, AX
-	VMOVUPD Z10, (AX)
-	VMOVUPD Z11, K1, 64(AX)
-	ADDQ    CX, AX
-	VMOVUPD Z12, (AX)
-	VMOVUPD Z13, K1, 64(AX)
-	ADDQ    CX, AX
-	VMOVUPD Z14, (AX)
-	VMOVUPD Z15, K1, 64(AX)
-	ADDQ    CX, AX
+	VMOVUPD Z0, (CX)
+	VMOVUPD Z1, K1, 64(CX)
+	ADDQ    DX, CX
+	VMOVUPD Z2, (CX)
+	VMOVUPD Z3, K1, 64(CX)
+	ADDQ    DX, CX
+	VMOVUPD Z4, (CX)
+	VMOVUPD Z5, K1, 64(CX)
+	ADDQ    DX, CX
+	VMOVUPD Z6, (CX)
+	VMOVUPD Z7, K1, 64(CX)
+	ADDQ    DX, CX
+	VMOVUPD Z8, (CX)
+	VMOVUPD Z9, K1, 64(CX)
+	ADDQ    DX, CX
+	VMOVUPD Z10, (CX)
+	VMOVUPD Z11, K1, 64(CX)
+	ADDQ    DX, CX
+	VMOVUPD Z12, (CX)
+	VMOVUPD Z13, K1, 64(CX)
+	ADDQ    DX, CX
+	VMOVUPD Z14, (CX)
+	VMOVUPD Z15, K1, 64(CX)
+	ADDQ    DX, CX
 
 stored:
+	ADDQ $0x08, AX
+	CMPQ AX, rows+32(FP)
+	JL   tile
 	VZEROUPPER
 	RET
 
-// func tile8x3AVX512(c []float64, cStride int, cols int, a []float64, aRow int, aStep int, b []float64, bPanel int, bStep int, depth int, alpha float64, beta float64)
+// func tile8x3AVX512(c []float64, cStride int, rows int, cols int, a []float64, aRow int, aStep int, b []float64, bPanel int, bStep int, depth int, alpha float64, beta float64)
 // Requires: AVX, AVX512DQ, AVX512F, MMX+
-TEXT ·tile8x3AVX512(SB), NOSPLIT, $0-144
-	MOVQ       c_base+0(FP), AX
+TEXT ·tile8x3AVX512(SB), NOSPLIT, $0-152
+	XORQ AX, AX
+
+tile:
 	MOVQ       cStride+24(FP), CX
 	SHLQ       $0x03, CX
+	IMULQ      AX, CX
+	MOVQ       c_base+0(FP), DX
+	ADDQ       DX, CX
+	MOVQ       cStride+24(FP), DX
+	SHLQ       $0x03, DX
 	VXORPD     Z0, Z0, Z0
-	PREFETCHT0 (AX)
+	PREFETCHT0 (CX)
 	VXORPD     Z1, Z1, Z1
-	PREFETCHT0 64(AX)
+	PREFETCHT0 64(CX)
 	VXORPD     Z2, Z2, Z2
-	PREFETCHT0 128(AX)
-	ADDQ       CX, AX
+	PREFETCHT0 128(CX)
+	ADDQ       DX, CX
 	VXORPD     Z3, Z3, Z3
-	PREFETCHT0 (AX)
+	PREFETCHT0 (CX)
 	VXORPD     Z4, Z4, Z4
-	PREFETCHT0 64(AX)
+	PREFETCHT0 64(CX)
 	VXORPD     Z5, Z5, Z5
-	PREFETCHT0 128(AX)
-	ADDQ       CX, AX
+	PREFETCHT0 128(CX)
+	ADDQ       DX, CX
 	VXORPD     Z6, Z6, Z6
-	PREFETCHT0 (AX)
+	PREFETCHT0 (CX)
 	VXORPD     Z7, Z7, Z7
-	PREFETCHT0 64(AX)
+	PREFETCHT0 64(CX)
 	VXORPD     Z8, Z8, Z8
-	PREFETCHT0 128(AX)
-	ADDQ       CX, AX
+	PREFETCHT0 128(CX)
+	ADDQ       DX, CX
 	VXORPD     Z9, Z9, Z9
-	PREFETCHT0 (AX)
+	PREFETCHT0 (CX)
 	VXORPD     Z10, Z10, Z10
-	PREFETCHT0 64(AX)
+	PREFETCHT0 64(CX)
 	VXORPD     Z11, Z11, Z11
-	PREFETCHT0 128(AX)
-	ADDQ       CX, AX
+	PREFETCHT0 128(CX)
+	ADDQ       DX, CX
 	VXORPD     Z12, Z12, Z12
-	PREFETCHT0 (AX)
+	PREFETCHT0 (CX)
 	VXORPD     Z13, Z13, Z13
-	PREFETCHT0 64(AX)
+	PREFETCHT0 64(CX)
 	VXORPD     Z14, Z14, Z14
-	PREFETCHT0 128(AX)
-	ADDQ       CX, AX
+	PREFETCHT0 128(CX)
+	ADDQ       DX, CX
 	VXORPD     Z15, Z15, Z15
-	PREFETCHT0 (AX)
+	PREFETCHT0 (CX)
 	VXORPD     Z16, Z16, Z16
-	PREFETCHT0 64(AX)
+	PREFETCHT0 64(CX)
 	VXORPD     Z17, Z17, Z17
-	PREFETCHT0 128(AX)
-	ADDQ       CX, AX
+	PREFETCHT0 128(CX)
+	ADDQ       DX, CX
 	VXORPD     Z18, Z18, Z18
-	PREFETCHT0 (AX)
+	PREFETCHT0 (CX)
 	VXORPD     Z19, Z19, Z19
-	PREFETCHT0 64(AX)
+	PREFETCHT0 64(CX)
 	VXORPD     Z20, Z20, Z20
-	PREFETCHT0 128(AX)
-	ADDQ       CX, AX
+	PREFETCHT0 128(CX)
+	ADDQ       DX, CX
 	VXORPD     Z21, Z21, Z21
-	PREFETCHT0 (AX)
+	PREFETCHT0 (CX)
 	VXORPD     Z22, Z22, Z22
-	PREFETCHT0 64(AX)
+	PREFETCHT0 64(CX)
 	VXORPD     Z23, Z23, Z23
-	PREFETCHT0 128(AX)
-	ADDQ       CX, AX
-	MOVQ       a_base+40(FP), AX
-	MOVQ       aRow+64(FP), CX
+	PREFETCHT0 128(CX)
+	ADDQ       DX, CX
+	MOVQ       aRow+72(FP), CX
 	SHLQ       $0x03, CX
-	LEAQ       (CX)(CX*2), DX
-	LEAQ       (DX)(CX*2), BX
-	LEAQ       (BX)(CX*2), SI
-	MOVQ       aStep+72(FP), DI
-	SHLQ       $0x03, DI
-	MOVQ       b_base+80(FP), R8
-	MOVQ       bPanel+104(FP), R9
-	SHLQ       $0x03, R9
-	MOVQ       bStep+112(FP), R10
+	IMULQ      AX, CX
+	MOVQ       a_base+48(FP), DX
+	ADDQ       DX, CX
+	MOVQ       aRow+72(FP), DX
+	SHLQ       $0x03, DX
+	LEAQ       (DX)(DX*2), BX
+	LEAQ       (BX)(DX*2), SI
+	LEAQ       (SI)(DX*2), DI
+	MOVQ       aStep+80(FP), R8
+	SHLQ       $0x03, R8
+	MOVQ       b_base+88(FP), R9
+	MOVQ       bPanel+112(FP), R10
 	SHLQ       $0x03, R10
-	MOVQ       depth+120(FP), R11
-	CMPQ       R11, $0x02
+	MOVQ       bStep+120(FP), R11
+	SHLQ       $0x03, R11
+	MOVQ       depth+128(FP), R12
+	CMPQ       R12, $0x02
 	JL         twoStepsDone
 
 twoSteps:
-	VMOVUPD      (R8), Z24
-	VMOVUPD      (R8)(R9*1), Z25
-	VMOVUPD      (R8)(R9*2), Z26
-	VBROADCASTSD (AX), Z27
+	VMOVUPD      (R9), Z24
+	VMOVUPD      (R9)(R10*1), Z25
+	VMOVUPD      (R9)(R10*2), Z26
+	VBROADCASTSD (CX), Z27
 	VFMADD231PD  Z24, Z27, Z0
 	VFMADD231PD  Z25, Z27, Z1
 	VFMADD231PD  Z26, Z27, Z2
-	VBROADCASTSD (AX)(CX*1), Z27
+	VBROADCASTSD (CX)(DX*1), Z27
 	VFMADD231PD  Z24, Z27, Z3
 	VFMADD231PD  Z25, Z27, Z4
 	VFMADD231PD  Z26, Z27, Z5
-	VBROADCASTSD (AX)(CX*2), Z27
+	VBROADCASTSD (CX)(DX*2), Z27
 	VFMADD231PD  Z24, Z27, Z6
 	VFMADD231PD  Z25, Z27, Z7
 	VFMADD231PD  Z26, Z27, Z8
-	VBROADCASTSD (AX)(DX*1), Z27
+	VBROADCASTSD (CX)(BX*1), Z27
 	VFMADD231PD  Z24, Z27, Z9
 	VFMADD231PD  Z25, Z27, Z10
 	VFMADD231PD  Z26, Z27, Z11
-	VBROADCASTSD (AX)(CX*4), Z27
+	VBROADCASTSD (CX)(DX*4), Z27
 	VFMADD231PD  Z24, Z27, Z12
 	VFMADD231PD  Z25, Z27, Z13
 	VFMADD231PD  Z26, Z27, Z14
-	VBROADCASTSD (AX)(BX*1), Z27
+	VBROADCASTSD (CX)(SI*1), Z27
 	VFMADD231PD  Z24, Z27, Z15
 	VFMADD231PD  Z25, Z27, Z16
 	VFMADD231PD  Z26, Z27, Z17
-	VBROADCASTSD (AX)(DX*2), Z27
+	VBROADCASTSD (CX)(BX*2), Z27
 	VFMADD231PD  Z24, Z27, Z18
 	VFMADD231PD  Z25, Z27, Z19
 	VFMADD231PD  Z26, Z27, Z20
-	VBROADCASTSD (AX)(SI*1), Z27
+	VBROADCASTSD (CX)(DI*1), Z27
 	VFMADD231PD  Z24, Z27, Z21
 	VFMADD231PD  Z25, Z27, Z22
 	VFMADD231PD  Z26, Z27, Z23
-	ADDQ         DI, AX
-	ADDQ         R10, R8
-	VMOVUPD      (R8), Z24
-	VMOVUPD      (R8)(R9*1), Z25
-	VMOVUPD      (R8)(R9*2), Z26
-	VBROADCASTSD (AX), Z27
+	ADDQ         R8, CX
+	ADDQ         R11, R9
+	VMOVUPD      (R9), Z24
+	VMOVUPD      (R9)(R10*1), Z25
+	VMOVUPD      (R9)(R10*2), Z26
+	VBROADCASTSD (CX), Z27
 	VFMADD231PD  Z24, Z27, Z0
 	VFMADD231PD  Z25, Z27, Z1
 	VFMADD231PD  Z26, Z27, Z2
-	VBROADCASTSD (AX)(CX*1), Z27
+	VBROADCASTSD (CX)(DX*1), Z27
 	VFMADD231PD  Z24, Z27, Z3
 	VFMADD231PD  Z25, Z27, Z4
 	VFMADD231PD  Z26, Z27, Z5
-	VBROADCASTSD (AX)(CX*2), Z27
+	VBROADCASTSD (CX)(DX*2), Z27
 	VFMADD231PD  Z24, Z27, Z6
 	VFMADD231PD  Z25, Z27, Z7
 	VFMADD231PD  Z26, Z27, Z8
-	VBROADCASTSD (AX)(DX*1), Z27
+	VBROADCASTSD (CX)(BX*1), Z27
 	VFMADD231PD  Z24, Z27, Z9
 	VFMADD231PD  Z25, Z27, Z10
 	VFMADD231PD  Z26, Z27, Z11
-	VBROADCASTSD (AX)(CX*4), Z27
+	VBROADCASTSD (CX)(DX*4), Z27
 	VFMADD231PD  Z24, Z27, Z12
 	VFMADD231PD  Z25, Z27, Z13
 	VFMADD231PD  Z26, Z27, Z14
-	VBROADCASTSD (AX)(BX*1), Z27
+	VBROADCASTSD (CX)(SI*1), Z27
 	VFMADD231PD  Z24, Z27, Z15
 	VFMADD231PD  Z25, Z27, Z16
 	VFMADD231PD  Z26, Z27, Z17
-	VBROADCASTSD (AX)(DX*2), Z27
+	VBROADCASTSD (CX)(BX*2), Z27
 	VFMADD231PD  Z24, Z27, Z18
 	VFMADD231PD  Z25, Z27, Z19
 	VFMADD231PD  Z26, Z27, Z20
-	VBROADCASTSD (AX)(SI*1), Z27
+	VBROADCASTSD (CX)(DI*1), Z27
 	VFMADD231PD  Z24, Z27, Z21
 	VFMADD231PD  Z25, Z27, Z22
 	VFMADD231PD  Z26, Z27, Z23
-	ADDQ         DI, AX
-	ADDQ         R10, R8
-	SUBQ         $0x02, R11
-	CMPQ         R11, $0x02
+	ADDQ         R8, CX
+	ADDQ         R11, R9
+	SUBQ         $0x02, R12
+	CMPQ         R12, $0x02
 	JGE          twoSteps
 
 twoStepsDone:
-	CMPQ R11, $0x01
+	CMPQ R12, $0x01
 	JL   lastStepDone
 
 lastStep:
-	VMOVUPD      (R8), Z24
-	VMOVUPD      (R8)(R9*1), Z25
-	VMOVUPD      (R8)(R9*2), Z26
-	VBROADCASTSD (AX), Z27
+	VMOVUPD      (R9), Z24
+	VMOVUPD      (R9)(R10*1), Z25
+	VMOVUPD      (R9)(R10*2), Z26
+	VBROADCASTSD (CX), Z27
 	VFMADD231PD  Z24, Z27, Z0
 	VFMADD231PD  Z25, Z27, Z1
 	VFMADD231PD  Z26, Z27, Z2
-	VBROADCASTSD (AX)(CX*1), Z27
+	VBROADCASTSD (CX)(DX*1), Z27
 	VFMADD231PD  Z24, Z27, Z3
 	VFMADD231PD  Z25, Z27, Z4
 	VFMADD231PD  Z26, Z27, Z5
-	VBROADCASTSD (AX)(CX*2), Z27
+	VBROADCASTSD (CX)(DX*2), Z27
 	VFMADD231PD  Z24, Z27, Z6
 	VFMADD231PD  Z25, Z27, Z7
 	VFMADD231PD  Z26, Z27, Z8
-	VBROADCASTSD (AX)(DX*1), Z27
+	VBROADCASTSD (CX)(BX*1), Z27
 	VFMADD231PD  Z24, Z27, Z9
 	VFMADD231PD  Z25, Z27, Z10
 	VFMADD231PD  Z26, Z27, Z11
-	VBROADCASTSD (AX)(CX*4), Z27
+	VBROADCASTSD (CX)(DX*4), Z27
 	VFMADD231PD  Z24, Z27, Z12
 	VFMADD231PD  Z25, Z27, Z13
 	VFMADD231PD  Z26, Z27, Z14
-	VBROADCASTSD (AX)(BX*1), Z27
+	VBROADCASTSD (CX)(SI*1), Z27
 	VFMADD231PD  Z24, Z27, Z15
 	VFMADD231PD  Z25, Z27, Z16
 	VFMADD231PD  Z26, Z27, Z17
-	VBROADCASTSD (AX)(DX*2), Z27
+	VBROADCASTSD (CX)(BX*2), Z27
 	VFMADD231PD  Z24, Z27, Z18
 	VFMADD231PD  Z25, Z27, Z19
 	VFMADD231PD  Z26, Z27, Z20
-	VBROADCASTSD (AX)(SI*1), Z27
+	VBROADCASTSD (CX)(DI*1), Z27
 	VFMADD231PD  Z24, Z27, Z21
 	VFMADD231PD  Z25, Z27, Z22
 	VFMADD231PD  Z26, Z27, Z23
-	ADDQ         DI, AX
-	ADDQ         R10, R8
-	SUBQ         $0x01, R11
-	CMPQ         R11, $0x01
+	ADDQ         R8, CX
+	ADDQ         R11, R9
+	SUBQ         $0x01, R12
+	CMPQ         R12, $0x01
 	JGE          lastStep
 
 lastStepDone:
-	VBROADCASTSD alpha+128(FP), Z24
+	MOVQ         $0x3ff0000000000000, CX
+	CMPQ         CX, alpha+136(FP)
+	JE           scaled
+	VBROADCASTSD alpha+136(FP), Z24
 	VMULPD       Z24, Z0, Z0
 	VMULPD       Z24, Z1, Z1
 	VMULPD       Z24, Z2, Z2
@@ -12191,259 +13010,268 @@ lastStepDone:
 	VMULPD       Z24, Z21, Z21
 	VMULPD       Z24, Z22, Z22
 	VMULPD       Z24, Z23, Z23
-	MOVQ         c_base+0(FP), AX
+
+scaled:
 	MOVQ         cStride+24(FP), CX
 	SHLQ         $0x03, CX
-	MOVQ         cols+32(FP), DX
-	MOVQ         beta+136(FP), BX
-	SUBQ         $0x10, DX
-	CMPQ         DX, $0x08
+	IMULQ        AX, CX
+	MOVQ         c_base+0(FP), DX
+	ADDQ         DX, CX
+	MOVQ         cStride+24(FP), DX
+	SHLQ         $0x03, DX
+	MOVQ         cols+40(FP), BX
+	MOVQ         beta+144(FP), SI
+	SUBQ         $0x10, BX
+	CMPQ         BX, $0x08
 	JL           partial
-	ADDQ         BX, BX
+	ADDQ         SI, SI
 	JZ           overwrite
-	VBROADCASTSD beta+136(FP), Z24
-	VMOVUPD      (AX), Z25
+	VBROADCASTSD beta+144(FP), Z24
+	VMOVUPD      (CX), Z25
 	VFMADD231PD  Z25, Z24, Z0
-	VMOVUPD      Z0, (AX)
-	VMOVUPD      64(AX), Z0
+	VMOVUPD      Z0, (CX)
+	VMOVUPD      64(CX), Z0
 	VFMADD231PD  Z0, Z24, Z1
-	VMOVUPD      Z1, 64(AX)
-	VMOVUPD      128(AX), Z0
+	VMOVUPD      Z1, 64(CX)
+	VMOVUPD      128(CX), Z0
 	VFMADD231PD  Z0, Z24, Z2
-	VMOVUPD      Z2, 128(AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Z0
+	VMOVUPD      Z2, 128(CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Z0
 	VFMADD231PD  Z0, Z24, Z3
-	VMOVUPD      Z3, (AX)
-	VMOVUPD      64(AX), Z0
+	VMOVUPD      Z3, (CX)
+	VMOVUPD      64(CX), Z0
 	VFMADD231PD  Z0, Z24, Z4
-	VMOVUPD      Z4, 64(AX)
-	VMOVUPD      128(AX), Z0
+	VMOVUPD      Z4, 64(CX)
+	VMOVUPD      128(CX), Z0
 	VFMADD231PD  Z0, Z24, Z5
-	VMOVUPD      Z5, 128(AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Z0
+	VMOVUPD      Z5, 128(CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Z0
 	VFMADD231PD  Z0, Z24, Z6
-	VMOVUPD      Z6, (AX)
-	VMOVUPD      64(AX), Z0
+	VMOVUPD      Z6, (CX)
+	VMOVUPD      64(CX), Z0
 	VFMADD231PD  Z0, Z24, Z7
-	VMOVUPD      Z7, 64(AX)
-	VMOVUPD      128(AX), Z0
+	VMOVUPD      Z7, 64(CX)
+	VMOVUPD      128(CX), Z0
 	VFMADD231PD  Z0, Z24, Z8
-	VMOVUPD      Z8, 128(AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Z0
+	VMOVUPD      Z8, 128(CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Z0
 	VFMADD231PD  Z0, Z24, Z9
-	VMOVUPD      Z9, (AX)
-	VMOVUPD      64(AX), Z0
+	VMOVUPD      Z9, (CX)
+	VMOVUPD      64(CX), Z0
 	VFMADD231PD  Z0, Z24, Z10
-	VMOVUPD      Z10, 64(AX)
-	VMOVUPD      128(AX), Z0
+	VMOVUPD      Z10, 64(CX)
+	VMOVUPD      128(CX), Z0
 	VFMADD231PD  Z0, Z24, Z11
-	VMOVUPD      Z11, 128(AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Z0
+	VMOVUPD      Z11, 128(CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Z0
 	VFMADD231PD  Z0, Z24, Z12
-	VMOVUPD      Z12, (AX)
-	VMOVUPD      64(AX), Z0
+	VMOVUPD      Z12, (CX)
+	VMOVUPD      64(CX), Z0
 	VFMADD231PD  Z0, Z24, Z13
-	VMOVUPD      Z13, 64(AX)
-	VMOVUPD      128(AX), Z0
+	VMOVUPD      Z13, 64(CX)
+	VMOVUPD      128(CX), Z0
 	VFMADD231PD  Z0, Z24, Z14
-	VMOVUPD      Z14, 128(AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Z0
+	VMOVUPD      Z14, 128(CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Z0
 	VFMADD231PD  Z0, Z24, Z15
-	VMOVUPD      Z15, (AX)
-	VMOVUPD      64(AX), Z0
+	VMOVUPD      Z15, (CX)
+	VMOVUPD      64(CX), Z0
 	VFMADD231PD  Z0, Z24, Z16
-	VMOVUPD      Z16, 64(AX)
-	VMOVUPD      128(AX), Z0
+	VMOVUPD      Z16, 64(CX)
+	VMOVUPD      128(CX), Z0
 	VFMADD231PD  Z0, Z24, Z17
-	VMOVUPD      Z17, 128(AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Z0
+	VMOVUPD      Z17, 128(CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Z0
 	VFMADD231PD  Z0, Z24, Z18
-	VMOVUPD      Z18, (AX)
-	VMOVUPD      64(AX), Z0
+	VMOVUPD      Z18, (CX)
+	VMOVUPD      64(CX), Z0
 	VFMADD231PD  Z0, Z24, Z19
-	VMOVUPD      Z19, 64(AX)
-	VMOVUPD      128(AX), Z0
+	VMOVUPD      Z19, 64(CX)
+	VMOVUPD      128(CX), Z0
 	VFMADD231PD  Z0, Z24, Z20
-	VMOVUPD      Z20, 128(AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Z0
+	VMOVUPD      Z20, 128(CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Z0
 	VFMADD231PD  Z0, Z24, Z21
-	VMOVUPD      Z21, (AX)
-	VMOVUPD      64(AX), Z0
+	VMOVUPD      Z21, (CX)
+	VMOVUPD      64(CX), Z0
 	VFMADD231PD  Z0, Z24, Z22
-	VMOVUPD      Z22, 64(AX)
-	VMOVUPD      128(AX), Z0
+	VMOVUPD      Z22, 64(CX)
+	VMOVUPD      128(CX), Z0
 	VFMADD231PD  Z0, Z24, Z23
-	VMOVUPD      Z23, 128(AX)
-	ADDQ         CX, AX
+	VMOVUPD      Z23, 128(CX)
+	ADDQ         DX, CX
 	JMP          stored
 
 overwrite:
-	VMOVUPD Z0, (AX)
-	VMOVUPD Z1, 64(AX)
-	VMOVUPD Z2, 128(AX)
-	ADDQ    CX, AX
-	VMOVUPD Z3, (AX)
-	VMOVUPD Z4, 64(AX)
-	VMOVUPD Z5, 128(AX)
-	ADDQ    CX, AX
-	VMOVUPD Z6, (AX)
-	VMOVUPD Z7, 64(AX)
-	VMOVUPD Z8, 128(AX)
-	ADDQ    CX, AX
-	VMOVUPD Z9, (AX)
-	VMOVUPD Z10, 64(AX)
-	VMOVUPD Z11, 128(AX)
-	ADDQ    CX, AX
-	VMOVUPD Z12, (AX)
-	VMOVUPD Z13, 64(AX)
-	VMOVUPD Z14, 128(AX)
-	ADDQ    CX, AX
-	VMOVUPD Z15, (AX)
-	VMOVUPD Z16, 64(AX)
-	VMOVUPD Z17, 128(AX)
-	ADDQ    CX, AX
-	VMOVUPD Z18, (AX)
-	VMOVUPD Z19, 64(AX)
-	VMOVUPD Z20, 128(AX)
-	ADDQ    CX, AX
-	VMOVUPD Z21, (AX)
-	VMOVUPD Z22, 64(AX)
-	VMOVUPD Z23, 128(AX)
-	ADDQ    CX, AX
+	VMOVUPD Z0, (CX)
+	VMOVUPD Z1, 64(CX)
+	VMOVUPD Z2, 128(CX)
+	ADDQ    DX, CX
+	VMOVUPD Z3, (CX)
+	VMOVUPD Z4, 64(CX)
+	VMOVUPD Z5, 128(CX)
+	ADDQ    DX, CX
+	VMOVUPD Z6, (CX)
+	VMOVUPD Z7, 64(CX)
+	VMOVUPD Z8, 128(CX)
+	ADDQ    DX, CX
+	VMOVUPD Z9, (CX)
+	VMOVUPD Z10, 64(CX)
+	VMOVUPD Z11, 128(CX)
+	ADDQ    DX, CX
+	VMOVUPD Z12, (CX)
+	VMOVUPD Z13, 64(CX)
+	VMOVUPD Z14, 128(CX)
+	ADDQ    DX, CX
+	VMOVUPD Z15, (CX)
+	VMOVUPD Z16, 64(CX)
+	VMOVUPD Z17, 128(CX)
+	ADDQ    DX, CX
+	VMOVUPD Z18, (CX)
+	VMOVUPD Z19, 64(CX)
+	VMOVUPD Z20, 128(CX)
+	ADDQ    DX, CX
+	VMOVUPD Z21, (CX)
+	VMOVUPD Z22, 64(CX)
+	VMOVUPD Z23, 128(CX)
+	ADDQ    DX, CX
 	JMP     stored
 
 partial:
-	LEAQ         constants<>+64(SB), SI
-	NEGQ         DX
-	VMOVUPD      (SI)(DX*8), Z24
+	LEAQ         constants<>+64(SB), DI
+	NEGQ         BX
+	VMOVUPD      (DI)(BX*8), Z24
 	VPMOVQ2M     Z24, K1
-	ADDQ         BX, BX
+	ADDQ         SI, SI
 	JZ           overwritePartial
-	VBROADCASTSD beta+136(FP), Z24
-	VMOVUPD      (AX), Z25
+	VBROADCASTSD beta+144(FP), Z24
+	VMOVUPD      (CX), Z25
 	VFMADD231PD  Z25, Z24, Z0
-	VMOVUPD      Z0, (AX)
-	VMOVUPD      64(AX), Z0
+	VMOVUPD      Z0, (CX)
+	VMOVUPD      64(CX), Z0
 	VFMADD231PD  Z0, Z24, Z1
-	VMOVUPD      Z1, 64(AX)
-	VMOVUPD.Z    128(AX), K1, Z0
+	VMOVUPD      Z1, 64(CX)
+	VMOVUPD.Z    128(CX), K1, Z0
 	VFMADD231PD  Z0, Z24, Z2
-	VMOVUPD      Z2, K1, 128(AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Z0
+	VMOVUPD      Z2, K1, 128(CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Z0
 	VFMADD231PD  Z0, Z24, Z3
-	VMOVUPD      Z3, (AX)
-	VMOVUPD      64(AX), Z0
+	VMOVUPD      Z3, (CX)
+	VMOVUPD      64(CX), Z0
 	VFMADD231PD  Z0, Z24, Z4
-	VMOVUPD      Z4, 64(AX)
-	VMOVUPD.Z    128(AX), K1, Z0
+	VMOVUPD      Z4, 64(CX)
+	VMOVUPD.Z    128(CX), K1, Z0
 	VFMADD231PD  Z0, Z24, Z5
-	VMOVUPD      Z5, K1, 128(AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Z0
+	VMOVUPD      Z5, K1, 128(CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Z0
 	VFMADD231PD  Z0, Z24, Z6
-	VMOVUPD      Z6, (AX)
-	VMOVUPD      64(AX), Z0
+	VMOVUPD      Z6, (CX)
+	VMOVUPD      64(CX), Z0
 	VFMADD231PD  Z0, Z24, Z7
-	VMOVUPD      Z7, 64(AX)
-	VMOVUPD.Z    128(AX), K1, Z0
+	VMOVUPD      Z7, 64(CX)
+	VMOVUPD.Z    128(CX), K1, Z0
 	VFMADD231PD  Z0, Z24, Z8
-	VMOVUPD      Z8, K1, 128(AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Z0
+	VMOVUPD      Z8, K1, 128(CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Z0
 	VFMADD231PD  Z0, Z24, Z9
-	VMOVUPD      Z9, (AX)
-	VMOVUPD      64(AX), Z0
+	VMOVUPD      Z9, (CX)
+	VMOVUPD      64(CX), Z0
 	VFMADD231PD  Z0, Z24, Z10
-	VMOVUPD      Z10, 64(AX)
-	VMOVUPD.Z    128(AX), K1, Z0
+	VMOVUPD      Z10, 64(CX)
+	VMOVUPD.Z    128(CX), K1, Z0
 	VFMADD231PD  Z0, Z24, Z11
-	VMOVUPD      Z11, K1, 128(AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Z0
+	VMOVUPD      Z11, K1, 128(CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Z0
 	VFMADD231PD  Z0, Z24, Z12
-	VMOVUPD      Z12, (AX)
-	VMOVUPD      64(AX), Z0
+	VMOVUPD      Z12, (CX)
+	VMOVUPD      64(CX), Z0
 	VFMADD231PD  Z0, Z24, Z13
-	VMOVUPD      Z13, 64(AX)
-	VMOVUPD.Z    128(AX), K1, Z0
+	VMOVUPD      Z13, 64(CX)
+	VMOVUPD.Z    128(CX), K1, Z0
 	VFMADD231PD  Z0, Z24, Z14
-	VMOVUPD      Z14, K1, 128(AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Z0
+	VMOVUPD      Z14, K1, 128(CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Z0
 	VFMADD231PD  Z0, Z24, Z15
-	VMOVUPD      Z15, (AX)
-	VMOVUPD      64(AX), Z0
+	VMOVUPD      Z15, (CX)
+	VMOVUPD      64(CX), Z0
 	VFMADD231PD  Z0, Z24, Z16
-	VMOVUPD      Z16, 64(AX)
-	VMOVUPD.Z    128(AX), K1, Z0
+	VMOVUPD      Z16, 64(CX)
+	VMOVUPD.Z    128(CX), K1, Z0
 	VFMADD231PD  Z0, Z24, Z17
-	VMOVUPD      Z17, K1, 128(AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Z0
+	VMOVUPD      Z17, K1, 128(CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Z0
 	VFMADD231PD  Z0, Z24, Z18
-	VMOVUPD      Z18, (AX)
-	VMOVUPD      64(AX), Z0
+	VMOVUPD      Z18, (CX)
+	VMOVUPD      64(CX), Z0
 	VFMADD231PD  Z0, Z24, Z19
-	VMOVUPD      Z19, 64(AX)
-	VMOVUPD.Z    128(AX), K1, Z0
+	VMOVUPD      Z19, 64(CX)
+	VMOVUPD.Z    128(CX), K1, Z0
 	VFMADD231PD  Z0, Z24, Z20
-	VMOVUPD      Z20, K1, 128(AX)
-	ADDQ         CX, AX
-	VMOVUPD      (AX), Z0
+	VMOVUPD      Z20, K1, 128(CX)
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Z0
 	VFMADD231PD  Z0, Z24, Z21
-	VMOVUPD      Z21, (AX)
-	VMOVUPD      64(AX), Z0
+	VMOVUPD      Z21, (CX)
+	VMOVUPD      64(CX), Z0
 	VFMADD231PD  Z0, Z24, Z22
-	VMOVUPD      Z22, 64(AX)
-	VMOVUPD.Z    128(AX), K1, Z0
+	VMOVUPD      Z22, 64(CX)
+	VMOVUPD.Z    128(CX), K1, Z0
 	VFMADD231PD  Z0, Z24, Z23
-	VMOVUPD      Z23, K1, 128(AX)
-	ADDQ         CX, AX
+	VMOVUPD      Z23, K1, 128(CX)
+	ADDQ         DX, CX
 	JMP          stored
 
 overwritePartial:
-	VMOVUPD Z0, (AX)
-	VMOVUPD Z1, 64(AX)
-	VMOVUPD Z2, K1, 128(AX)
-	ADDQ    CX, AX
-	VMOVUPD Z3, (AX)
-	VMOVUPD Z4, 64(AX)
-	VMOVUPD Z5, K1, 128(AX)
-	ADDQ    CX, AX
-	VMOVUPD Z6, (AX)
-	VMOVUPD Z7, 64(AX)
-	VMOVUPD Z8, K1, 128(AX)
-	ADDQ    CX, AX
-	VMOVUPD Z9, (AX)
-	VMOVUPD Z10, 64(AX)
-	VMOVUPD Z11, K1, 128(AX)
-	ADDQ    CX, AX
-	VMOVUPD Z12, (AX)
-	VMOVUPD Z13, 64(AX)
-	VMOVUPD Z14, K1, 128(AX)
-	ADDQ    CX, AX
-	VMOVUPD Z15, (AX)
-	VMOVUPD Z16, 64(AX)
-	VMOVUPD Z17, K1, 128(AX)
-	ADDQ    CX, AX
-	VMOVUPD Z18, (AX)
-	VMOVUPD Z19, 64(AX)
-	VMOVUPD Z20, K1, 128(AX)
-	ADDQ    CX, AX
-	VMOVUPD Z21, (AX)
-	VMOVUPD Z22, 64(AX)
-	VMOVUPD Z23, K1, 128(AX)
-	ADDQ    CX, AX
+	VMOVUPD Z0, (CX)
+	VMOVUPD Z1, 64(CX)
+	VMOVUPD Z2, K1, 128(CX)
+	ADDQ    DX, CX
+	VMOVUPD Z3, (CX)
+	VMOVUPD Z4, 64(CX)
+	VMOVUPD Z5, K1, 128(CX)
+	ADDQ    DX, CX
+	VMOVUPD Z6, (CX)
+	VMOVUPD Z7, 64(CX)
+	VMOVUPD Z8, K1, 128(CX)
+	ADDQ    DX, CX
+	VMOVUPD Z9, (CX)
+	VMOVUPD Z10, 64(CX)
+	VMOVUPD Z11, K1, 128(CX)
+	ADDQ    DX, CX
+	VMOVUPD Z12, (CX)
+	VMOVUPD Z13, 64(CX)
+	VMOVUPD Z14, K1, 128(CX)
+	ADDQ    DX, CX
+	VMOVUPD Z15, (CX)
+	VMOVUPD Z16, 64(CX)
+	VMOVUPD Z17, K1, 128(CX)
+	ADDQ    DX, CX
+	VMOVUPD Z18, (CX)
+	VMOVUPD Z19, 64(CX)
+	VMOVUPD Z20, K1, 128(CX)
+	ADDQ    DX, CX
+	VMOVUPD Z21, (CX)
+	VMOVUPD Z22, 64(CX)
+	VMOVUPD Z23, K1, 128(CX)
+	ADDQ    DX, CX
 
 stored:
+	ADDQ $0x08, AX
+	CMPQ AX, rows+32(FP)
+	JL   tile
 	VZEROUPPER
 	RET
 
@@ -17735,6 +18563,21 @@ restDone:
 
 restEnd:
 	VZEROUPPER
+	RET
+
+// func prefetch(x []float64)
+// Requires: MMX+
+TEXT ·prefetch(SB), NOSPLIT, $0-24
+	MOVQ x_base+0(FP), AX
+	MOVQ x_len+8(FP), CX
+	LEAQ (AX)(CX*8), CX
+	ANDQ $-64, AX
+
+line:
+	PREFETCHT1 (AX)
+	ADDQ       $0x40, AX
+	CMPQ       AX, CX
+	JCS        line
 	RET
 
 DATA constants<>+0(SB)/8, $0xffffffffffffffff

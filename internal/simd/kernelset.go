@@ -28,13 +28,14 @@ type kernelSet struct {
 // tileVectors is the width of the widest tile, in vectors.
 const tileVectors = 3
 
-// A tileKernel sets a tile of c, cols wide, to alpha·A·B + beta·c, where
+// A tileKernel sets rows×cols entries of c to alpha·A·B + beta·c, where
 //
 //	A[i,p] = a[i*aRow + p*aStep]
 //	B[p,j] = b[j/lanes*bPanel + p*bStep + j%lanes],  0 ≤ p < depth.
 //
-// It reads whole vectors of b, and does not read c if beta is 0.
-type tileKernel func(c []float64, cStride, cols int, a []float64, aRow, aStep int, b []float64, bPanel, bStep, depth int, alpha, beta float64)
+// The rows are a positive multiple of the tile's height, and cols reaches into
+// its last vector. It reads whole vectors of b, and does not read c if beta is 0.
+type tileKernel func(c []float64, cStride, rows, cols int, a []float64, aRow, aStep int, b []float64, bPanel, bStep, depth int, alpha, beta float64)
 
 // A radialKernel fills rows×cols entries of phi, and of slope if it is one
 // that gives slopes, from rows points and cols centers. Coordinate p of center

@@ -100,6 +100,9 @@ func (m Matrix) Symmetrize() {
 	}
 }
 
+// Prefetch starts to bring x into the cache, where the processor can be told to.
+func Prefetch(x []float64) { prefetch(x) }
+
 func (m Matrix) empty() bool { return m.Rows == 0 || m.Cols == 0 }
 
 // valid reports whether every entry lies inside Data. The assembly checks no

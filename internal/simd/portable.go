@@ -10,8 +10,8 @@ func portable() *kernelSet {
 		name:  "portable",
 		lanes: portableLanes,
 		tiles: [][tileVectors]tileKernel{
-			{portableTileOneRow, portableTileOneRow, portableTileOneRow},
-			{portableTileTwoRows, portableTileTwoRows, portableTileTwoRows},
+			{portableTile, portableTile, portableTile},
+			{portableTile, portableTile, portableTile},
 		},
 		pack:         portablePack,
 		dots:         portableDots,
@@ -29,7 +29,16 @@ func portable() *kernelSet {
 	return set
 }
 
-func portableTileOneRow(c []float64, _, cols int, a []float64, _, aStep int, b []float64, bPanel, bStep, depth int, alpha, beta float64) {
+func portableTile(c []float64, cStride, rows, cols int, a []float64, aRow, aStep int, b []float64, bPanel, bStep, depth int, alpha, beta float64) {
+	for i := 0; i+1 < rows; i += 2 {
+		portableTwoRows(c[i*cStride:], cStride, cols, a[i*aRow:], aRow, aStep, b, bPanel, bStep, depth, alpha, beta)
+	}
+	if last := rows - 1; last%2 == 0 {
+		portableRow(c[last*cStride:], cols, a[last*aRow:], aStep, b, bPanel, bStep, depth, alpha, beta)
+	}
+}
+
+func portableRow(c []float64, cols int, a []float64, aStep int, b []float64, bPanel, bStep, depth int, alpha, beta float64) {
 	for j := 0; j < cols; j += portableLanes {
 		panel := b[j/portableLanes*bPanel:]
 		var s0, s1, s2, s3 float64
@@ -41,7 +50,7 @@ func portableTileOneRow(c []float64, _, cols int, a []float64, _, aStep int, b [
 	}
 }
 
-func portableTileTwoRows(c []float64, cStride, cols int, a []float64, aRow, aStep int, b []float64, bPanel, bStep, depth int, alpha, beta float64) {
+func portableTwoRows(c []float64, cStride, cols int, a []float64, aRow, aStep int, b []float64, bPanel, bStep, depth int, alpha, beta float64) {
 	for j := 0; j < cols; j += portableLanes {
 		panel := b[j/portableLanes*bPanel:]
 		var s0, s1, s2, s3, t0, t1, t2, t3 float64

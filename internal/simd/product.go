@@ -5,6 +5,8 @@ package simd
 const (
 	blockDepth = 256
 	blockCols  = 240
+	// cachedValues is how much of one factor the first-level cache is trusted to hold.
+	cachedValues = 2048
 )
 
 // Mul sets c = a·b.
@@ -35,7 +37,7 @@ func (w *Workspace) Gemm(transA, transB bool, alpha float64, a, b Matrix, beta f
 		depth := min(depthStep, left.cols-p)
 		for j := 0; j < c.Cols; j += blockCols {
 			cols := min(blockCols, c.Cols-j)
-			block := w.pack(right.from(p, j), depth, cols)
+			block := w.rightFactor(right.from(p, j), depth, cols)
 			set.multiply(c.ColRange(j, j+cols), left.from(0, p), block, alpha, beta)
 		}
 		beta = 1
@@ -121,6 +123,14 @@ type panels struct {
 	depth, panelStep, rowStep int
 }
 
+// rightFactor is pack, except that it reads a small matrix of whole vectors in place.
+func (w *Workspace) rightFactor(b operand, depth, cols int) panels {
+	if lanes := w.kernels().lanes; b.colStep == 1 && cols%lanes == 0 && depth*b.rowStep <= 2*cachedValues {
+		return panels{data: b.data, depth: depth, panelStep: lanes, rowStep: b.rowStep}
+	}
+	return w.pack(b, depth, cols)
+}
+
 // pack copies the first depth×cols entries of b to the workspace.
 func (w *Workspace) pack(b operand, depth, cols int) panels {
 	set := w.kernels()
@@ -150,20 +160,28 @@ func packTransposed(dst, src []float64, stride, depth, cols, lanes int) {
 
 // multiply sets c = alpha·a·b + beta·c, tile by tile.
 func (set *kernelSet) multiply(c Matrix, a operand, b panels, alpha, beta float64) {
-	vectors := (c.Cols + set.lanes - 1) / set.lanes
-	for i := 0; i < c.Rows; i += len(set.tiles) {
-		tiles := &set.tiles[min(len(set.tiles), c.Rows-i)-1]
+	vectors, height := (c.Cols+set.lanes-1)/set.lanes, len(set.tiles)
+	// A call runs down as many rows as the first-level cache holds of a, so
+	// that shallow products do not spend their time on calls.
+	band := height * max(cachedValues/(height*b.depth), 1)
+	for i := 0; i < c.Rows; {
+		rows := min(band, c.Rows-i)
+		if rows > height {
+			rows -= rows % height
+		}
+		tiles := &set.tiles[min(height, rows)-1]
 		for v := 0; v < vectors; {
 			width := min(tileVectors, vectors-v)
 			if vectors-v == tileVectors+1 {
 				width = 2 // a tile of one vector would wait for its loads
 			}
 			j := v * set.lanes
-			tiles[width-1](c.Data[i*c.Stride+j:], c.Stride, min(width*set.lanes, c.Cols-j),
+			tiles[width-1](c.Data[i*c.Stride+j:], c.Stride, rows, min(width*set.lanes, c.Cols-j),
 				a.data[i*a.rowStep:], a.rowStep, a.colStep,
 				b.data[v*b.panelStep:], b.panelStep, b.rowStep, b.depth, alpha, beta)
 			v += width
 		}
+		i += rows
 	}
 }
 

@@ -4,3 +4,5 @@ package simd
 
 // supported returns the kernel sets that can run here, slowest first.
 func supported() []*kernelSet { return []*kernelSet{portable()} }
+
+func prefetch([]float64) {}

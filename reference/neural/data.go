@@ -2,9 +2,9 @@ package neural
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -37,6 +37,7 @@ type dataset struct {
 
 // A label is what a pair has besides its points.
 type label struct {
+	index int
 	// weight is on the scale where the mean over windows is 1.
 	weight float64
 	states [2]pairs.State
@@ -57,7 +58,7 @@ func (l label) windowWeight() float64 {
 	return l.weight
 }
 
-func readDataset(ctx context.Context, source pairs.Source) (*dataset, error) {
+func readDataset(ctx context.Context, source pairs.Source, plain bool) (*dataset, error) {
 	count, dim := source.Shape()
 	d := &dataset{ends: simd.NewMatrix(2*count, dim+1), labels: make([]label, count)}
 	var scratch pairs.Set
@@ -69,10 +70,13 @@ func readDataset(ctx context.Context, source pairs.Source) (*dataset, error) {
 		if err != nil {
 			return nil, err
 		}
+		if err := block.Check(lo); err != nil {
+			return nil, err
+		}
 		for i := range block.Len() {
 			copy(d.ends.Row(2*(lo+i)), block.X[i*dim:][:dim])
 			copy(d.ends.Row(2*(lo+i)+1), block.Y[i*dim:][:dim])
-			l := label{1, [2]pairs.State{block.XState[i], block.YState[i]}, len(block.Continues) > 0 && block.Continues[i]}
+			l := label{lo + i, 1, [2]pairs.State{block.XState[i], block.YState[i]}, len(block.Continues) > 0 && block.Continues[i]}
 			if len(block.W) > 0 {
 				l.weight = block.W[i]
 			}
@@ -82,18 +86,25 @@ func readDataset(ctx context.Context, source pairs.Source) (*dataset, error) {
 	if err := d.normalizeWeights(); err != nil {
 		return nil, err
 	}
-	return d, d.standardize()
+	var err error
+	if d.inputs, err = standardizationOf(d.ends.ColRange(0, dim)); err != nil {
+		return nil, err
+	}
+	if plain {
+		d.inputs = standardization{make([]float64, dim), slices.Repeat([]float64{1}, dim)}
+	}
+	for i := range d.ends.Rows {
+		d.inputs.apply(d.ends.Row(i), d.ends.Row(i)[:dim])
+	}
+	return d, nil
 }
 
 func (d *dataset) normalizeWeights() error {
 	var (
 		total, windows float64
-		touched        = map[pairs.State]bool{}
+		touched        [pairs.B + 1]bool
 	)
-	for i, l := range d.labels {
-		if !(l.weight >= 0) {
-			return fmt.Errorf("pair %d (counting from 0) has the weight %g: weights must not be negative", i, l.weight)
-		}
+	for _, l := range d.labels {
 		if !l.continues {
 			total, windows = total+l.weight, windows+1
 		}
@@ -116,33 +127,40 @@ func (d *dataset) normalizeWeights() error {
 	return nil
 }
 
-// standardize gives each feature mean 0 and variance 1 over all ends, so that
-// the units of the features do not matter. A constant feature becomes 0.
-func (d *dataset) standardize() error {
-	dim, n := d.ends.Cols-1, float64(d.ends.Rows)
-	mean, scale, step := make([]float64, dim), make([]float64, dim), make([]float64, dim)
-	first := d.ends.Row(0)[:dim]
-	for i := range d.ends.Rows {
-		floats.Add(mean, floats.SubTo(step, d.ends.Row(i)[:dim], first))
+// inputSpread is the standard deviation of each input. At 1, the random
+// first layer starts out bent along features that do not matter, and the
+// error on the triple well ends up twice as large.
+const inputSpread = 1.0 / 3
+
+// standardizationOf centers and scales each column of x, so that the units of
+// the features do not matter. A constant feature becomes 0.
+func standardizationOf(x simd.Matrix) (standardization, error) {
+	mean, scale, step := make([]float64, x.Cols), make([]float64, x.Cols), make([]float64, x.Cols)
+	for i := range x.Rows {
+		floats.Add(mean, floats.SubTo(step, x.Row(i), x.Row(0)))
 	}
-	floats.AddScaledTo(mean, first, 1/n, mean)
-	for i := range d.ends.Rows {
-		floats.SubTo(step, d.ends.Row(i)[:dim], mean)
+	floats.AddScaledTo(mean, x.Row(0), 1/float64(x.Rows), mean)
+	for i := range x.Rows {
+		floats.SubTo(step, x.Row(i), mean)
 		simd.MulAdd(scale, step, step)
 	}
 	for j, squares := range scale {
 		if math.IsNaN(squares) || math.IsInf(squares, 0) {
-			return errors.New("the points are not finite, or so large that their variance overflows: repair or rescale the features")
+			return standardization{}, fmt.Errorf("feature %d is so large that its variance overflows: rescale it", j+1)
 		}
 		if squares > 0 {
-			scale[j] = math.Sqrt(n) / math.Sqrt(squares)
+			scale[j] = inputSpread * math.Sqrt(float64(x.Rows)) / math.Sqrt(squares)
 		}
 	}
-	d.inputs = standardization{mean, scale}
-	for i := range d.ends.Rows {
-		d.inputs.apply(d.ends.Row(i), d.ends.Row(i)[:dim])
+	return standardization{mean, scale}, nil
+}
+
+// prefetch hides the wait for pairs that lie scattered over memory.
+func (d *dataset) prefetch(labels []label) {
+	size := 2 * d.ends.Stride
+	for _, l := range labels {
+		simd.Prefetch(d.ends.Data[l.index*size:][:size])
 	}
-	return nil
 }
 
 // totalWeight returns the weight of the windows that start at the given pairs.

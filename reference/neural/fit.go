@@ -8,7 +8,6 @@ import (
 	"github.com/fastcommittor/committor/internal/memory"
 	"github.com/fastcommittor/committor/internal/par"
 	"github.com/fastcommittor/committor/internal/points"
-	"github.com/fastcommittor/committor/internal/rng"
 	"github.com/fastcommittor/committor/pairs"
 )
 
@@ -30,11 +29,11 @@ func Fit(ctx context.Context, source pairs.Source, s Settings) (*Net, error) {
 	if err != nil {
 		return nil, err
 	}
-	data, err := readDataset(ctx, source)
+	data, err := readDataset(ctx, source, s.Plain)
 	if err != nil {
 		return nil, err
 	}
-	t, err := newTrainer(data, size, s.Rate, rng.New(s.Seed))
+	t, err := newTrainer(data, size, s)
 	if err != nil {
 		return nil, err
 	}
@@ -49,8 +48,8 @@ func Fit(ctx context.Context, source pairs.Source, s Settings) (*Net, error) {
 			return nil, err
 		}
 		history = append(history, losses)
-		net := &Net{data.inputs, t.weights.clone(), states, description, Summary{
-			Layers: s.Layers, Width: s.Width, Parameters: size.count(), Rate: s.Rate, Seed: s.Seed, Pairs: count,
+		net := &Net{data.inputs, t.average.clone(), states, description, Summary{
+			Layers: s.Layers, Width: s.Width, Parameters: size.count(), Rate: s.Rate, Plain: s.Plain, Seed: s.Seed, Pairs: count,
 			Epochs: epoch, BestEpoch: epoch, History: history,
 			Loss: losses.HeldOutLoss, Flux: fluxOf(losses.HeldOutLoss, description),
 		}}
@@ -68,9 +67,9 @@ func checkSizes(count int, s shape) error {
 	if count < heldOutOneIn || s.dim < 1 {
 		return fmt.Errorf("there are %d pairs of %d features, and a network needs at least %d pairs to hold out a fifth", count, s.dim, heldOutOneIn)
 	}
-	const copies = batchShares + 6 // gradients, averages, the transpose, and the best and latest weights
+	const copies = batchShares + 7 // gradients, moments, and the current, transposed, average, latest and best weights
 	padded, layers := float64(s.padded()), float64(s.layers)
-	values := float64(count)*float64(2*s.dim+6) + copies*padded*(float64(s.dim)+layers*padded) +
+	values := float64(count)*float64(2*s.dim+7) + copies*padded*(float64(s.dim)+layers*padded) +
 		float64(max(par.Workers(), batchShares))*2*blockPairs*(float64(s.dim)+(layers+2)*padded)
 	return memory.Check(fmt.Sprintf("training %d layers of %d neurons on %d pairs of %d features", s.layers, s.width, count, s.dim), 8*values)
 }

@@ -29,6 +29,7 @@ type Summary struct {
 	Width      int     `json:"width"`
 	Parameters int     `json:"parameters"`
 	Rate       float64 `json:"rate"`
+	Plain      bool    `json:"plain"`
 	Seed       uint64  `json:"seed"`
 	Pairs      int     `json:"pairs"`
 	// Epochs were run in all. The network is the one after BestEpoch.

@@ -17,14 +17,17 @@ type Settings struct {
 	// Layers is the number of hidden layers, 2 by default, and Width the
 	// number of neurons in each, 27 by default.
 	Layers, Width int
-	// Rate is the learning rate of AdamW, 1e-4 by default.
+	// Rate is the learning rate of AdamW, 1e-3 by default.
 	Rate float64
 	// Patience is the number of epochs without a lower held-out loss after
 	// which training stops, 20 by default.
 	Patience int
 	// Epochs is the largest number of epochs, 10,000 by default.
 	Epochs int
-	Seed   uint64
+	// Plain trains just as the paper does. Otherwise the features are
+	// standardized, and the network is a moving average of the optimizer's steps.
+	Plain bool
+	Seed  uint64
 
 	// OnEpoch, if set, gets the network as it is after each epoch, counting
 	// from 1. It may keep the network, whose summary has no interval or warnings.
@@ -50,7 +53,7 @@ func (s Settings) Check() error {
 
 func (s Settings) withDefaults() Settings {
 	s.Layers, s.Width = cmp.Or(s.Layers, 2), cmp.Or(s.Width, 27)
-	s.Rate = cmp.Or(s.Rate, 1e-4)
+	s.Rate = cmp.Or(s.Rate, 1e-3)
 	s.Patience, s.Epochs = cmp.Or(s.Patience, 20), cmp.Or(s.Epochs, 10_000)
 	return s
 }

@@ -12,8 +12,9 @@ import (
 )
 
 const (
-	batchPairs   = 500
-	heldOutOneIn = 5
+	batchPairs    = 500
+	heldOutOneIn  = 5
+	averagedSteps = 500
 	// From threadedParameters on, a batch is worth cutting into batchShares
 	// for the cores. The cut does not depend on how many there are.
 	threadedParameters = 5000
@@ -28,14 +29,17 @@ type trainer struct {
 	training, heldOut []int
 	trainingWeight    float64
 
-	weights    parameters
-	transposed []simd.Matrix
-	optimizer  *adamW
+	// average follows weights, which the optimizer moves, over at most memory steps.
+	weights, average parameters
+	memory           float64
+	transposed       []simd.Matrix
+	optimizer        *adamW
 	// shares has an entry for each share of a batch, and workers for each thread.
 	shares, workers []share
 }
 
-func newTrainer(data *dataset, s shape, rate float64, random *rng.Rand) (*trainer, error) {
+func newTrainer(data *dataset, s shape, settings Settings) (*trainer, error) {
+	random := rng.New(settings.Seed)
 	order := random.Perm(len(data.labels))
 	cut := len(order) / heldOutOneIn
 	t := &trainer{data: data, random: random, heldOut: order[:cut], training: order[cut:], weights: randomParameters(s, random)}
@@ -44,7 +48,11 @@ func newTrainer(data *dataset, s shape, rate float64, random *rng.Rand) (*traine
 	if t.trainingWeight == 0 || data.totalWeight(t.heldOut) == 0 {
 		return nil, errors.New("so few pairs have a positive weight that a fifth cannot be held out: give more pairs, or weights that are more even")
 	}
-	t.optimizer = newAdamW(rate, len(t.weights.all))
+	t.average, t.memory = t.weights.clone(), averagedSteps
+	if settings.Plain {
+		t.memory = 1
+	}
+	t.optimizer = newAdamW(settings.Rate, len(t.weights.all))
 	t.shares, t.workers = make([]share, 1), make([]share, par.Workers())
 	if s.count() >= threadedParameters {
 		t.shares = make([]share, batchShares)
@@ -66,9 +74,17 @@ func (t *trainer) epoch(ctx context.Context) (Epoch, error) {
 		}
 		t.optimizer.step(t.weights.all, gradient.all, 1/float64(len(batch)))
 		total += loss
+		t.updateAverage()
 	}
-	heldOut, _, err := t.heldOutLoss(ctx, t.weights)
+	heldOut, _, err := t.heldOutLoss(ctx, t.average)
 	return Epoch{Loss: total / t.trainingWeight, HeldOutLoss: heldOut}, err
+}
+
+// updateAverage smooths out the noise of the batches. It remembers at most a
+// quarter of the steps so far, so as not to lag behind early progress.
+func (t *trainer) updateAverage() {
+	latest := 1 / max(1, min(t.memory, float64(t.optimizer.steps)/4))
+	simd.Combine(t.average.all, 1-latest, t.average.all, latest, t.weights.all)
 }
 
 // gradient returns Σ w·(q(x) − q(y))² over a batch, with its gradient.

@@ -69,6 +69,21 @@ func (s isa) elementwise(name, signature string, inputs []string, f formula) {
 	s.end()
 }
 
+// prefetch emits a hint for each cache line of a slice.
+func prefetch() {
+	TEXT("prefetch", NOSPLIT, "func(x []float64)")
+	Pragma("noescape")
+	at, end := pointer("x"), GP64()
+	LEAQ(Mem{Base: at, Index: Load(Param("x").Len(), GP64()), Scale: 8}, end)
+	ANDQ(I8(-64), at)
+	Label("line")
+	PREFETCHT1(Mem{Base: at})
+	ADDQ(U8(64), at)
+	CMPQ(at, end)
+	JCS(LabelRef("line"))
+	RET()
+}
+
 // atMost limits x in place. The order of the operands lets NaN through.
 func (s isa) atMost(x []vector, limit float64) []vector {
 	bound := s.constant(limit)

@@ -136,6 +136,14 @@ func stride(name string) reg.Register {
 	return r
 }
 
+// rowStart returns the start of a row of a matrix argument.
+func rowStart(matrix, strideName string, row reg.Register) reg.Register {
+	offset := stride(strideName)
+	IMULQ(row, offset)
+	ADDQ(pointer(matrix), offset)
+	return offset
+}
+
 // address returns where a scalar argument lies.
 func address(name string) Mem {
 	argument, err := Param(name).Resolve()

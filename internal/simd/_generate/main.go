@@ -23,6 +23,7 @@ func main() {
 		}
 		s.elementwiseKernels()
 	}
+	prefetch()
 	emitConstants()
 	Generate()
 }

@@ -2,6 +2,7 @@ package main
 
 import (
 	"fmt"
+	"math"
 
 	. "github.com/mmcloughlin/avo/build"
 	. "github.com/mmcloughlin/avo/operand"
@@ -10,11 +11,15 @@ import (
 
 const tileVectors = 3
 
-// tile emits the product kernel whose rows×width vectors of sums stay in registers.
+// tile emits the product kernel whose rows×width vectors of sums stay in
+// registers, in a loop over tiles that lie one below the other.
 func (s isa) tile(rows, width int) {
 	s.begin(fmt.Sprintf("tile%dx%d", rows, width),
-		"(c []float64, cStride, cols int, a []float64, aRow, aStep int, b []float64, bPanel, bStep, depth int, alpha, beta float64)")
-	c, cStride := pointer("c"), stride("cStride")
+		"(c []float64, cStride, rows, cols int, a []float64, aRow, aStep int, b []float64, bPanel, bStep, depth int, alpha, beta float64)")
+	row := GP64()
+	XORQ(row, row)
+	Label("tile")
+	c, cStride := rowStart("c", "cStride", row), stride("cStride")
 	sums := make([][]vector, rows)
 	for i := range sums {
 		for v := range width {
@@ -26,7 +31,7 @@ func (s isa) tile(rows, width int) {
 		ADDQ(cStride, c)
 	}
 
-	a, aStep := newStrided(pointer("a"), stride("aRow"), rows), stride("aStep")
+	a, aStep := newStrided(rowStart("a", "aRow", row), stride("aRow"), rows), stride("aStep")
 	b, bStep := newStrided(pointer("b"), stride("bPanel"), width), stride("bStep")
 	step := func() {
 		var right []vector
@@ -46,21 +51,29 @@ func (s isa) tile(rows, width int) {
 	countDown("twoSteps", depth, 2, func() { step(); step() })
 	countDown("lastStep", depth, 1, step)
 
-	s.storeTile(sums)
+	s.storeTile(sums, row)
+	ADDQ(U8(uint8(rows)), row)
+	CMPQ(row, address("rows"))
+	JL(LabelRef("tile"))
 	s.end()
 }
 
 // storeTile emits c = alpha·sums + beta·c. Whole tiles avoid masks, which are
 // slow on some processors.
-func (s isa) storeTile(sums [][]vector) {
+func (s isa) storeTile(sums [][]vector, row reg.Register) {
 	last := len(sums[0]) - 1
+	one := GP64()
+	MOVQ(U64(math.Float64bits(1)), one)
+	CMPQ(one, address("alpha"))
+	JE(LabelRef("scaled"))
 	alpha := s.broadcast(address("alpha"))
 	for _, row := range sums {
 		for _, sum := range row {
 			VMULPD(alpha, sum, sum)
 		}
 	}
-	c, cStride, lastCols, betaBits := pointer("c"), stride("cStride"), integer("cols"), GP64()
+	Label("scaled")
+	c, cStride, lastCols, betaBits := rowStart("c", "cStride", row), stride("cStride"), integer("cols"), GP64()
 	MOVQ(address("beta"), betaBits)
 	write := func(mask reg.Register, beta vector) {
 		for _, row := range sums {

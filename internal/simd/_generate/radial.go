@@ -40,19 +40,13 @@ func (s isa) radial(shape shape, withSlopes bool) {
 	s.begin(name, "(phi []float64, phiStride int, slope []float64, slopeStride int, points []float64, pointStride, rows int, panels []float64, cols, dim int)")
 	rows, row := integer("rows"), GP64()
 	XORQ(row, row)
-	rowStart := func(matrix, strideName string) reg.Register {
-		offset := stride(strideName)
-		IMULQ(row, offset)
-		ADDQ(pointer(matrix), offset)
-		return offset
-	}
 	for _, height := range []int{s.chains, 1} {
 		label := fmt.Sprintf("rows%d", height)
 		countDown(label, rows, height, func() {
-			points := newStrided(rowStart("points", "pointStride"), stride("pointStride"), height)
+			points := newStrided(rowStart("points", "pointStride", row), stride("pointStride"), height)
 			var targets []reg.Register
 			for _, output := range outputs {
-				targets = append(targets, rowStart(output, output+"Stride"))
+				targets = append(targets, rowStart(output, output+"Stride", row))
 			}
 			panel := pointer("panels")
 			s.overValues(label+"Cols", integer("cols"), func(mask reg.Register) {
