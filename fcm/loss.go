@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat/distuv"
 
+	"github.com/fastcommittor/committor/internal/simd"
 	"github.com/fastcommittor/committor/pairs"
 )
 
@@ -16,8 +17,18 @@ const lossBatches = 20
 // measureLoss returns the loss of q over all pairs, with a 95% interval for
 // its sampling error by the method of batch means.
 func measureLoss(ctx context.Context, data *dataset, q *expansion) (loss float64, interval [2]float64, err error) {
+	sums, err := lossByBatch(ctx, data, q)
+	if err != nil {
+		return 0, interval, err
+	}
+	loss, margin := ratioWithMargin(sums.Row(0), sums.Row(1))
+	return loss, [2]float64{max(loss-margin, 0), loss + margin}, nil
+}
+
+// lossByBatch returns a row with each batch's sum of w·(q(x) − q(y))², and a row with its weight.
+func lossByBatch(ctx context.Context, data *dataset, q *expansion) (simd.Matrix, error) {
 	batches := min(lossBatches, data.count)
-	sums, err := data.sum(ctx, 2, batches, nil, func(w *workspace, lo int, block *pairs.Set) error {
+	return data.sum(ctx, 2, batches, nil, func(w *workspace, lo int, block *pairs.Set) error {
 		losses, weights := w.sum.Row(0), w.sum.Row(1)
 		batchOf := func(i int) int { return (lo + i) * batches / data.count }
 		for i := range block.Len() {
@@ -35,11 +46,6 @@ func measureLoss(ctx context.Context, data *dataset, q *expansion) (loss float64
 		}
 		return nil
 	})
-	if err != nil {
-		return 0, interval, err
-	}
-	loss, margin := ratioWithMargin(sums.Row(0), sums.Row(1))
-	return loss, [2]float64{max(loss-margin, 0), loss + margin}, nil
 }
 
 // ratioWithMargin returns Σ top / Σ bottom over independent batches, and half

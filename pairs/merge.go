@@ -58,12 +58,8 @@ func periodsText(d *Description) string {
 // mergeLags takes the mean lag, given each file's share of the weight. The
 // loss grows in proportion to the lag, so this keeps the flux.
 func (fs *Files) mergeLags(shares []float64) {
-	const singlePrecision = 1e-6
-	first := fs.files[0]
-	other := slices.IndexFunc(fs.files, func(f *file) bool {
-		return math.Abs(f.description.Lag-first.description.Lag) > singlePrecision*first.description.Lag
-	})
-	if other < 0 {
+	first, other := fs.files[0], fs.withOtherLag()
+	if other == nil {
 		return
 	}
 	mean := 0.0
@@ -77,5 +73,17 @@ func (fs *Files) mergeLags(shares []float64) {
 	}
 	fs.description.Lag = mean
 	fs.warnf("%s has the lag %g and %s has %g, so the flux is for their mean of %.4g: prefer one lag if the flux depends on it",
-		first.Path, first.description.Lag, fs.files[other].Path, fs.files[other].description.Lag, mean)
+		first.Path, first.description.Lag, other.Path, other.description.Lag, mean)
+}
+
+// withOtherLag returns a file whose lag differs from the first's, or nil.
+func (fs *Files) withOtherLag() *file {
+	const singlePrecision = 1e-6
+	lag := fs.files[0].description.Lag
+	for _, f := range fs.files {
+		if math.Abs(f.description.Lag-lag) > singlePrecision*lag {
+			return f
+		}
+	}
+	return nil
 }

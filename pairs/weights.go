@@ -85,13 +85,18 @@ func (m mass) plus(n mass) mass {
 
 func (m mass) logMean() float64 { return m.logSum - math.Log(m.windows) }
 
-// weigh reads the file's weights.
-func (f *file) weigh(ctx context.Context) (mass, error) {
-	const blockRows = 1 << 14
+// weigh reads the file's weights: all of them, or else a few blocks spread over
+// the file, which give a rough mean.
+func (f *file) weigh(ctx context.Context, all bool) (mass, error) {
+	const blockRows, fewBlocks = 1 << 12, 8
 	size := min(blockRows, f.count)
+	stride := size
+	if !all {
+		stride = max(size, f.count/fewBlocks)
+	}
 	stored, numbers, continues := make([]float64, size), make([]float64, size), make([]bool, size)
 	total := noMass()
-	for lo := 0; lo < f.count && ctx.Err() == nil; lo += size {
+	for lo := 0; lo < f.count && ctx.Err() == nil; lo += stride {
 		n := min(size, f.count-lo)
 		if err := f.readStored(stored[:n], lo); err != nil {
 			return total, err
@@ -106,6 +111,9 @@ func (f *file) weigh(ctx context.Context) (mass, error) {
 			}
 		}
 		total = total.plus(massOf(windows, f.weightForm == logWeights))
+	}
+	if stride > size && math.IsInf(total.logSum, -1) {
+		return f.weigh(ctx, true)
 	}
 	return total, ctx.Err()
 }
@@ -137,43 +145,48 @@ type ensemble struct {
 	file     int
 }
 
-// scaleWeights puts the files' weights on one scale, and returns each file's
-// share of the total.
+func (f *file) ensemble(scale WeightScale) ensemble {
+	switch {
+	case scale == ByFile:
+		return ensemble{file: f.first}
+	case scale == ByEnsemble && f.w != nil:
+		return ensemble{name: f.description.Ensemble, weighted: true}
+	}
+	return ensemble{}
+}
+
+// scaleWeights puts the files' weights on one scale. If the lags differ, it
+// returns each file's share of the total.
 func (fs *Files) scaleWeights(ctx context.Context, scale WeightScale) ([]float64, error) {
-	hasLogarithms := slices.ContainsFunc(fs.files, func(f *file) bool { return f.weightForm == logWeights })
+	rescale := slices.ContainsFunc(fs.files, func(f *file) bool {
+		return f.weightForm == logWeights || f.ensemble(scale) != fs.files[0].ensemble(scale)
+	})
+	// Where it can, a process that reads only a part of the pairs is spared the other weights.
+	exact := rescale || fs.withOtherLag() != nil
 	masses := make([]mass, len(fs.files))
 	err := par.For(ctx, len(fs.files), func(_, i int) (err error) {
-		masses[i], err = fs.files[i].weigh(ctx)
+		masses[i], err = fs.files[i].weigh(ctx, exact)
 		return err
 	})
 	if err != nil {
 		return nil, err
 	}
-
-	ensembles, totals := make([]ensemble, len(fs.files)), map[ensemble]mass{}
+	totals := map[ensemble]mass{}
 	for i, f := range fs.files {
-		switch scale {
-		case ByEnsemble:
-			if f.w != nil {
-				ensembles[i] = ensemble{name: f.description.Ensemble, weighted: true}
-			}
-		case ByFile:
-			ensembles[i].file = i
-		}
-		total, seen := totals[ensembles[i]]
+		total, seen := totals[f.ensemble(scale)]
 		if !seen {
 			total = noMass()
 		}
-		totals[ensembles[i]] = total.plus(masses[i])
+		totals[f.ensemble(scale)] = total.plus(masses[i])
 	}
 
 	all := noMass()
 	for i, f := range fs.files {
-		total := totals[ensembles[i]]
+		total := totals[f.ensemble(scale)]
 		if math.IsInf(total.logSum, -1) {
 			return nil, fmt.Errorf("%s: all the weights are zero; if they underflowed, save their logarithms as log_w", f.w)
 		}
-		if len(totals) > 1 || hasLogarithms {
+		if rescale {
 			f.logScale = -total.logMean()
 		}
 		masses[i].logSum += f.logScale
@@ -205,7 +218,7 @@ func (fs *Files) warnOfScales(masses []mass) {
 		}
 	}
 	if light >= 0 && masses[heavy].logMean()-masses[light].logMean() > math.Log(suspiciousRatio) {
-		fs.warnf("the mean weight in %s is %.2g of that in %s, and the files are taken to share one scale: "+
+		fs.warnf("the mean weight in %s is about %.1g of that in %s, and the files are taken to share one scale: "+
 			"if each is a whole sample with a constant of its own, give --weights separate",
 			fs.files[light].Path, math.Exp(masses[light].logMean()-masses[heavy].logMean()), fs.files[heavy].Path)
 	}

@@ -126,6 +126,8 @@ func (line commandLine) flagsFirst() []string {
 	return words
 }
 
+var flagsWithoutEffect = []string{"out", "threads", "json", "slurm", "slurm-tasks", "sbatch"}
+
 var plainWord = regexp.MustCompile(`^[\w./:,=+@%-]+$`)
 
 // provenance gives the version and the command, without the flags that have no
@@ -134,7 +136,7 @@ func (line commandLine) provenance() string {
 	words := slices.Concat(line.commands, line.operands)
 	for _, given := range line.flags {
 		_, isOutput := given.flag.(*outputFlag)
-		if name := given.flag.Names()[0]; !isOutput && name != "threads" && name != "json" {
+		if !isOutput && !slices.Contains(flagsWithoutEffect, given.flag.Names()[0]) {
 			words = append(words, given.words...)
 		}
 	}

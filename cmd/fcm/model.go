@@ -45,7 +45,7 @@ func factsOf(model *fcm.Model) modelFacts {
 	facts := modelFacts{Summary: model.Summary(), Dim: model.Dim(), Directions: []directionFacts{}, description: model.Description()}
 	for i, d := range model.Directions() {
 		if i < mostDirections && d.Share >= leastShare {
-			facts.Directions = append(facts.Directions, directionFacts{d.Share, largestLoadings(d.Vector, facts.description), d.Vector})
+			facts.Directions = append(facts.Directions, directionFacts{d.Share, largestLoadings(d.Loadings, facts.description), d.Vector})
 		}
 	}
 	return facts
@@ -76,7 +76,7 @@ func (f modelFacts) describe(t *resultText) {
 		t.field("held-out loss", "%.4g", f.Loss)
 	}
 	t.field("flux", "%.4g %s (95%% interval %.4g to %.4g)", f.Flux, fluxUnit(f.description), f.FluxInterval[0], f.FluxInterval[1])
-	if !f.description.Overdamped {
+	if f.FluxDependsOnLag {
 		t.field("", "this depends on the lag, unless the dynamics is overdamped and unbiased")
 	}
 	f.describeDirections(t)

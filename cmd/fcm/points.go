@@ -45,9 +45,17 @@ func openPoints(c *cli.Context, spec string, q reference.Committor) (pointSource
 	if err != nil {
 		return nil, err
 	}
+	dim := 0
+	if sized, ok := q.(interface{ Dim() int }); ok {
+		dim = sized.Dim()
+	}
+	// MATLAB code often keeps a point per column.
+	if file.Format == arrays.MAT && len(array.Shape) == 2 && array.Rows() == dim && array.Width() != dim {
+		array = array.Transposed()
+	}
 	source := &arrayPoints{file: file, array: array, rows: array.Rows(), dim: array.Width()}
 	// A vector is many points in one dimension, or one point in several.
-	if sized, ok := q.(interface{ Dim() int }); ok && len(array.Shape) == 1 && array.Len() == sized.Dim() {
+	if len(array.Shape) == 1 && array.Len() == dim {
 		source.rows, source.dim = 1, array.Len()
 	}
 	err = array.Numeric()

@@ -75,7 +75,7 @@ func runPredict(c *cli.Context) error {
 			return err
 		}
 		if values, err = standardErrors(q, x, states); err != nil {
-			return fmt.Errorf("%s: %w; train with the method auto, or leave out --error", path, err)
+			return fmt.Errorf("%s: %w", path, err)
 		}
 		return errorsFile.Append(values)
 	})
@@ -106,7 +106,7 @@ func standardErrors(q reference.Committor, x *mat.Dense, states []pairs.State) (
 		StandardError([]float64, mat.Matrix) ([]float64, error)
 	})
 	if !ok {
-		return nil, errors.New("this kind of committor has no standard errors")
+		return nil, errors.New("this kind of committor has no standard errors; leave out --error")
 	}
 	values, err := model.StandardError(nil, x)
 	if err != nil {
