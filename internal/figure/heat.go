@@ -1,0 +1,102 @@
+package figure
+
+import (
+	"image"
+	"image/color"
+	"math"
+
+	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+)
+
+// A heat map is one embedded picture, since a rectangle per cell would take
+// megabytes. Its colours are indexed, and index 0 is "no value".
+const (
+	pixelsPerPoint = 3
+	maxBands       = 255
+	barWidth       = vg.Length(10)
+)
+
+// A colorBar maps values to bands of colour.
+type colorBar struct {
+	scale
+	palette color.Palette
+	marks   []plot.Tick
+}
+
+func (h *Heat) colorBar() colorBar {
+	var values span
+	values.include(h.Z...)
+	bar := colorBar{scale: Axis{Label: h.Label, Min: h.Min, Max: h.Max}.settle(values, 0)}
+	bar.marks = bar.ticks(6)
+	colors, bands := h.Map, min(h.Bands, maxBands)
+	if colors == nil {
+		colors = Viridis
+	}
+	if bands < 2 {
+		bands = maxBands
+	}
+	bar.palette = color.Palette{color.White}
+	for i := range bands {
+		bar.palette = append(bar.palette, colors.At(float64(i)/float64(bands-1)))
+	}
+	return bar
+}
+
+func (b colorBar) index(v float64) uint8 {
+	if math.IsNaN(v) {
+		return 0
+	}
+	bands := float64(len(b.palette) - 1)
+	return 1 + uint8(min(max(b.share(v)*bands, 0), bands-1))
+}
+
+func (h *Heat) picture(fr frame) image.Image {
+	bar := h.colorBar()
+	width, height := max(1, int(fr.Size().X*pixelsPerPoint)), max(1, int(fr.Size().Y*pixelsPerPoint))
+	picture := image.NewPaletted(image.Rect(0, 0, width, height), bar.palette)
+	for row := range height {
+		share := (float64(row) + 0.5) / float64(height)
+		if len(fr.y.Names) == 0 {
+			share = 1 - share
+		}
+		y := fr.y.value(share)
+		for column := range width {
+			x := fr.x.value((float64(column) + 0.5) / float64(width))
+			v := math.NaN()
+			if h.Bands > 0 {
+				v = h.At(x, y)
+			} else if k := h.Cell(x, y); k >= 0 {
+				v = h.Z[k]
+			}
+			picture.Pix[row*picture.Stride+column] = bar.index(v)
+		}
+	}
+	return picture
+}
+
+func (b colorBar) width() vg.Length {
+	return 1.5*gap + barWidth + tickLength + 2 + widest(b.marks) + labelRoom(b.Label)
+}
+
+// draw puts the bar to the right of data.
+func (b colorBar) draw(data draw.Canvas) {
+	fr := frame{Canvas: data}
+	fr.Min.X = data.Max.X + 1.5*gap
+	fr.Max.X = fr.Min.X + barWidth
+	width, height := int(barWidth*pixelsPerPoint), max(1, int(fr.Size().Y*pixelsPerPoint))
+	picture := image.NewPaletted(image.Rect(0, 0, width, height), b.palette)
+	for i := range picture.Pix {
+		picture.Pix[i] = b.index(b.value(1 - (float64(i/width)+0.5)/float64(height)))
+	}
+	fr.DrawImage(fr.Rectangle, picture)
+	fr.outline()
+	for _, t := range b.marks {
+		y := fr.Y(b.share(t.Value))
+		fr.StrokeLine2(stroke(Ink, 0.6), fr.Max.X, y, fr.Max.X+tickLength, y)
+		writing{text: t.Label, size: tickSize}.draw(fr, vg.Point{X: fr.Max.X + tickLength + 2, Y: y})
+	}
+	writing{text: b.Label, size: labelSize, along: 0.5, angle: math.Pi / 2, room: fr.Size().Y + 4*gap}.
+		draw(fr, vg.Point{X: data.Max.X + b.width() - labelSize/2, Y: fr.Center().Y})
+}
