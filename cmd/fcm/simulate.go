@@ -1,17 +1,20 @@
 package main
 
 import (
+	"path/filepath"
 	"slices"
 	"time"
 
 	"github.com/urfave/cli/v2"
 
+	"github.com/fastcommittor/committor/internal/slurm"
+	"github.com/fastcommittor/committor/potentials"
 	"github.com/fastcommittor/committor/sampling"
 )
 
 func init() {
 	register(func() *cli.Command {
-		return &cli.Command{
+		return withSlurm(&cli.Command{
 			Name:     "simulate",
 			Category: categoryPairs,
 			Usage:    "make weighted pairs by simulating a system",
@@ -28,7 +31,7 @@ func init() {
 				outFlag("write the pairs to `FILE` (.npz)"), seedFlag(), threadsFlag(), jsonFlag(),
 			}),
 			Action: runSimulate,
-		}
+		})
 	})
 }
 
@@ -57,11 +60,37 @@ func runSimulate(c *cli.Context) error {
 	if err != nil {
 		return err
 	}
-	summary, err := sampling.SimulateFile(c.Context, c.String("out"), system, simulation)
+	summary, err := simulateToFile(c, system, simulation)
 	if err != nil {
 		return err
 	}
 	return printSimulation(c, summary, time.Since(began).Seconds())
+}
+
+// simulateToFile simulates here, or in Slurm tasks that each write a share.
+func simulateToFile(c *cli.Context, system *potentials.System, s sampling.Simulation) (sampling.SimulationSummary, error) {
+	if !c.Bool("slurm") {
+		return sampling.SimulateFile(c.Context, c.String("out"), system, s)
+	}
+	type share struct {
+		File    string
+		Summary sampling.SimulationSummary
+	}
+	shares, err := gatherFromSlurm(c, c.Int("slurm-tasks"), func(task *slurm.Task) (share, error) {
+		s.Part, s.Parts = task.Part, task.Parts
+		file := task.File(".npz")
+		summary, err := sampling.SimulateFile(c.Context, filepath.Join(slurmFolder(c), file), system, s)
+		return share{file, summary}, err
+	})
+	if err != nil {
+		return sampling.SimulationSummary{}, err
+	}
+	var files []string
+	var summaries []sampling.SimulationSummary
+	for _, share := range shares {
+		files, summaries = append(files, filepath.Join(slurmFolder(c), share.File)), append(summaries, share.Summary)
+	}
+	return sampling.JoinShares(c.Context, c.String("out"), files, summaries)
 }
 
 func printSimulation(c *cli.Context, s sampling.SimulationSummary, seconds float64) error {

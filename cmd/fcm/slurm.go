@@ -63,10 +63,12 @@ func checkSlurmFlags(c *cli.Context) error {
 	return slurm.Available()
 }
 
+func slurmFolder(c *cli.Context) string { return resolvedPath(c.String("out")) + ".slurm" }
+
 // slurmConfig describes this command as a run, alike in the driver and in its tasks.
 func slurmConfig(c *cli.Context) (slurm.Config, error) {
 	config := slurm.Config{
-		Folder:   resolvedPath(c.String("out")) + ".slurm",
+		Folder:   slurmFolder(c),
 		Notify:   func(message string) { notef("slurm: %s", message) },
 		Progress: progressOf("Slurm tasks"),
 	}

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"strconv"
 )
 
 const taskVariable = "FCM_SLURM_TASK"
@@ -53,10 +54,10 @@ func OpenTask(folder string, id Identity) (*Task, error) {
 	return t, nil
 }
 
-// File returns a path for output that is too large to be held as a result. The task must
-// write it atomically, and before Finish. It lasts until the driver's Close.
+// File returns a path within the run's folder, for output that is too large to be held as a
+// result. The task must write it atomically, and before Finish. It lasts until the driver's Close.
 func (t *Task) File(extension string) string {
-	return filepath.Join(t.stage.folder, fmt.Sprint(t.Part, extension))
+	return filepath.Join(stagePrefix+t.stage.key, strconv.Itoa(t.Part)+extension)
 }
 
 // Finish leaves the result for the driver. If the task runs twice, the second result

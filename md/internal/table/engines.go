@@ -78,10 +78,11 @@ func plumedNumber(s string) float64 {
 
 // colvarsFields returns the names in "# step d angle", or nil.
 func colvarsFields(comment []byte) []string {
-	if !bytes.HasPrefix(comment, []byte("# step ")) {
+	names, ok := bytes.CutPrefix(comment, []byte("# "))
+	if !ok || !bytes.HasPrefix(bytes.TrimLeft(names, " "), []byte("step ")) {
 		return nil
 	}
-	return strings.Fields(text.String(comment[1:]))
+	return strings.Fields(text.String(names))
 }
 
 var colvarsValue = regexp.MustCompile(`\([^)]*\)|[^\s(]+`)

@@ -30,7 +30,7 @@ func findHeading(rows []sampleRow, numeric []bool) heading {
 	}
 	var h heading
 	at := clean - 1
-	for at >= 0 && labelsOf(rows[at].cells, width) == nil {
+	for at >= 0 && (labelsOf(rows[at].cells, width) == nil || isPaddedTitle(rows[at].cells)) {
 		at--
 	}
 	if at >= 0 {
@@ -79,18 +79,34 @@ func isTitle(row sampleRow, width int) bool {
 	return numbers == 0 || len(row.cells) != width && !looksNumeric(row.cells[0]) && numbers < width
 }
 
+// isPaddedTitle recognizes "Results,,,", as a spreadsheet saves a title.
+func isPaddedTitle(cells [][]byte) bool { return len(cells) > 2 && allEmpty(cells[1:]) }
+
 // isNumberedHeading recognizes ",0,1,2", which pandas writes above columns without names.
+// Without the index it writes "0,1,2", and then only the decimal points below tell it from data.
 func isNumberedHeading(rows []sampleRow, width int) bool {
 	cells := rows[0].cells
-	if len(rows) < 2 || len(cells) != width || width < 2 || len(cells[0]) != 0 {
+	if len(rows) < 2 || len(cells) != width || width < 2 {
 		return false
 	}
-	for j, cell := range cells[1:] {
+	if len(cells[0]) == 0 {
+		cells = cells[1:]
+	} else if bytes.ContainsRune(rows[0].line.Text, ' ') || slices.ContainsFunc(rows[1:], hasWholeNumber) {
+		return false
+	}
+	for j, cell := range cells {
 		if string(cell) != strconv.Itoa(j) {
 			return false
 		}
 	}
 	return true
+}
+
+func hasWholeNumber(row sampleRow) bool {
+	return slices.ContainsFunc(row.cells, func(cell []byte) bool {
+		_, whole := text.Int(cell)
+		return whole
+	})
 }
 
 func isUnits(cells [][]byte) bool {

@@ -166,13 +166,16 @@ func (r *Reader) takeHeading(s *sample, rows []sampleRow, numeric []bool) ([]str
 		r.warn(fmt.Sprintf("passed over %d line(s) of text above the table, from line %d: %s",
 			len(h.titles), h.titles[0].Number, text.Quote(h.titles[0].Text)))
 	}
+	if h.nameRow.hasNumber() {
+		r.warn(fmt.Sprintf("took line %d, %s, for the numbers of the columns and not for data", h.nameRow.line.Number, text.Quote(h.nameRow.line.Text)))
+	}
 	r.nameLine = bytes.TrimSpace(h.nameRow.line.Text)
 	labels := h.labels
 	if labels == nil && s.format == XVG {
 		numbers := len(slices.DeleteFunc(slices.Clone(numeric), func(is bool) bool { return !is }))
 		labels, r.title = graceLabels(s.comments, width, numbers)
 	}
-	if labels == nil {
+	if h.labels == nil && strings.Join(labels, "") == "" {
 		labels = labelsInComments(s.comments, r.dialect, width)
 	}
 	if labels == nil {
