@@ -2,17 +2,11 @@ package fcm
 
 import (
 	"context"
-	"math"
 
-	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/stat/distuv"
-
+	"github.com/fastcommittor/committor/internal/batchmeans"
 	"github.com/fastcommittor/committor/internal/simd"
 	"github.com/fastcommittor/committor/pairs"
 )
-
-// lossBatches is the number of runs of consecutive pairs that are taken to be independent.
-const lossBatches = 20
 
 // measureLoss returns the loss of q over all pairs, with a 95% interval for
 // its sampling error by the method of batch means.
@@ -21,13 +15,13 @@ func measureLoss(ctx context.Context, data *dataset, q *expansion) (loss float64
 	if err != nil {
 		return 0, interval, err
 	}
-	loss, margin := ratioWithMargin(sums.Row(0), sums.Row(1))
-	return loss, [2]float64{max(loss-margin, 0), loss + margin}, nil
+	loss, interval = batchmeans.Interval(sums.Row(0), sums.Row(1))
+	return loss, interval, nil
 }
 
 // lossByBatch returns a row with each batch's sum of w·(q(x) − q(y))², and a row with its weight.
 func lossByBatch(ctx context.Context, data *dataset, q *expansion) (simd.Matrix, error) {
-	batches := min(lossBatches, data.count)
+	batches := min(batchmeans.Batches, data.count)
 	return data.sum(ctx, 2, batches, nil, func(w *workspace, lo int, block *pairs.Set) error {
 		losses, weights := w.sum.Row(0), w.sum.Row(1)
 		batchOf := func(i int) int { return (lo + i) * batches / data.count }
@@ -48,15 +42,4 @@ func lossByBatch(ctx context.Context, data *dataset, q *expansion) (simd.Matrix,
 	})
 }
 
-// ratioWithMargin returns Σ top / Σ bottom over independent batches, and half
-// the width of its 95% interval.
-func ratioWithMargin(top, bottom []float64) (ratio, margin float64) {
-	n, total := float64(len(top)), floats.Sum(bottom)
-	ratio = floats.Sum(top) / total
-	if n < 2 {
-		return ratio, ratio
-	}
-	deviations := floats.AddScaledTo(make([]float64, len(top)), top, -ratio, bottom)
-	standardError := floats.Norm(deviations, 2) * math.Sqrt(n/(n-1)) / total
-	return ratio, distuv.StudentsT{Sigma: 1, Nu: n - 1}.Quantile(0.975) * standardError
-}
+var ratioWithMargin = batchmeans.Ratio

@@ -15,7 +15,7 @@ func TestIntervalCoversNineteenInTwenty(t *testing.T) {
 			bottom[i] = 1 + random.Float64()
 			top[i] = bottom[i] * (truth + 0.5*random.NormFloat64())
 		}
-		if _, interval := Ratio(top, bottom); interval[0] <= truth && truth <= interval[1] {
+		if _, interval := Interval(top, bottom); interval[0] <= truth && truth <= interval[1] {
 			covered++
 		}
 	}

@@ -41,6 +41,9 @@ func tile4x2AVX2(c []float64, cStride int, rows int, cols int, a []float64, aRow
 func tile4x3AVX2(c []float64, cStride int, rows int, cols int, a []float64, aRow int, aStep int, b []float64, bPanel int, bStep int, depth int, alpha float64, beta float64)
 
 //go:noescape
+func spinAVX2(steps int)
+
+//go:noescape
 func packAVX2(dst []float64, src []float64, stride int, rows int, cols int)
 
 //go:noescape
@@ -162,6 +165,9 @@ func tile8x2AVX512(c []float64, cStride int, rows int, cols int, a []float64, aR
 
 //go:noescape
 func tile8x3AVX512(c []float64, cStride int, rows int, cols int, a []float64, aRow int, aStep int, b []float64, bPanel int, bStep int, depth int, alpha float64, beta float64)
+
+//go:noescape
+func spinAVX512(steps int)
 
 //go:noescape
 func packAVX512(dst []float64, src []float64, stride int, rows int, cols int)

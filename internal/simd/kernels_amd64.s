@@ -2291,6 +2291,47 @@ stored:
 	VZEROUPPER
 	RET
 
+// func spinAVX2(steps int)
+// Requires: AVX, FMA3
+TEXT ·spinAVX2(SB), NOSPLIT, $0-8
+	VBROADCASTSD constants<>+128(SB), Y0
+	MOVQ         steps+0(FP), AX
+	VXORPD       Y1, Y1, Y1
+	VXORPD       Y2, Y2, Y2
+	VXORPD       Y3, Y3, Y3
+	VXORPD       Y4, Y4, Y4
+	VXORPD       Y5, Y5, Y5
+	VXORPD       Y6, Y6, Y6
+	VXORPD       Y7, Y7, Y7
+	VXORPD       Y8, Y8, Y8
+	VXORPD       Y9, Y9, Y9
+	VXORPD       Y10, Y10, Y10
+	VXORPD       Y11, Y11, Y11
+	VXORPD       Y12, Y12, Y12
+	CMPQ         AX, $0x01
+	JL           stepDone
+
+step:
+	VFMADD231PD Y0, Y0, Y1
+	VFMADD231PD Y0, Y0, Y2
+	VFMADD231PD Y0, Y0, Y3
+	VFMADD231PD Y0, Y0, Y4
+	VFMADD231PD Y0, Y0, Y5
+	VFMADD231PD Y0, Y0, Y6
+	VFMADD231PD Y0, Y0, Y7
+	VFMADD231PD Y0, Y0, Y8
+	VFMADD231PD Y0, Y0, Y9
+	VFMADD231PD Y0, Y0, Y10
+	VFMADD231PD Y0, Y0, Y11
+	VFMADD231PD Y0, Y0, Y12
+	SUBQ        $0x01, AX
+	CMPQ        AX, $0x01
+	JGE         step
+
+stepDone:
+	VZEROUPPER
+	RET
+
 // func packAVX2(dst []float64, src []float64, stride int, rows int, cols int)
 // Requires: AVX
 TEXT ·packAVX2(SB), NOSPLIT, $0-72
@@ -2595,9 +2636,9 @@ rows3:
 	JL    rows3ColsDone
 
 rows3Cols:
-	VBROADCASTSD constants<>+128(SB), Y0
-	VBROADCASTSD constants<>+128(SB), Y1
-	VBROADCASTSD constants<>+128(SB), Y2
+	VBROADCASTSD constants<>+136(SB), Y0
+	VBROADCASTSD constants<>+136(SB), Y1
+	VBROADCASTSD constants<>+136(SB), Y2
 	MOVQ         DX, R9
 	MOVQ         dim+136(FP), R10
 
@@ -2616,15 +2657,15 @@ rows3Maskedfalse:
 	ADDQ         $0x20, DI
 	DECQ         R10
 	JNZ          rows3Maskedfalse
-	VBROADCASTSD constants<>+136(SB), Y3
+	VBROADCASTSD constants<>+144(SB), Y3
 	VMINPD       Y0, Y3, Y0
 	VMINPD       Y1, Y3, Y1
 	VMINPD       Y2, Y3, Y2
 	VSQRTPD      Y0, Y0
 	VSQRTPD      Y1, Y1
 	VSQRTPD      Y2, Y2
-	VBROADCASTSD constants<>+144(SB), Y3
-	VBROADCASTSD constants<>+152(SB), Y4
+	VBROADCASTSD constants<>+152(SB), Y3
+	VBROADCASTSD constants<>+160(SB), Y4
 	VMOVUPD      Y0, Y5
 	VFMADD213PD  Y4, Y3, Y5
 	VMOVUPD      Y1, Y6
@@ -2637,17 +2678,13 @@ rows3Maskedfalse:
 	VMOVUPD      Y0, Y0
 	VMOVUPD      Y1, Y1
 	VMOVUPD      Y2, Y2
-	VBROADCASTSD constants<>+160(SB), Y9
+	VBROADCASTSD constants<>+168(SB), Y9
 	VFNMADD231PD Y9, Y3, Y0
 	VFNMADD231PD Y9, Y8, Y1
 	VFNMADD231PD Y9, Y4, Y2
-	VBROADCASTSD constants<>+168(SB), Y3
-	VBROADCASTSD constants<>+168(SB), Y4
-	VBROADCASTSD constants<>+168(SB), Y8
-	VBROADCASTSD constants<>+176(SB), Y9
-	VFMADD213PD  Y9, Y0, Y3
-	VFMADD213PD  Y9, Y1, Y4
-	VFMADD213PD  Y9, Y2, Y8
+	VBROADCASTSD constants<>+176(SB), Y3
+	VBROADCASTSD constants<>+176(SB), Y4
+	VBROADCASTSD constants<>+176(SB), Y8
 	VBROADCASTSD constants<>+184(SB), Y9
 	VFMADD213PD  Y9, Y0, Y3
 	VFMADD213PD  Y9, Y1, Y4
@@ -2680,6 +2717,10 @@ rows3Maskedfalse:
 	VFMADD213PD  Y9, Y0, Y3
 	VFMADD213PD  Y9, Y1, Y4
 	VFMADD213PD  Y9, Y2, Y8
+	VBROADCASTSD constants<>+248(SB), Y9
+	VFMADD213PD  Y9, Y0, Y3
+	VFMADD213PD  Y9, Y1, Y4
+	VFMADD213PD  Y9, Y2, Y8
 	VPSLLQ       $0x34, Y5, Y5
 	VMULPD       Y5, Y3, Y3
 	VPSLLQ       $0x34, Y6, Y6
@@ -2702,9 +2743,9 @@ rows3ColsDone:
 	LEAQ         constants<>+64(SB), R9
 	NEGQ         R8
 	VMOVUPD      (R9)(R8*8), Y0
-	VBROADCASTSD constants<>+128(SB), Y1
-	VBROADCASTSD constants<>+128(SB), Y2
-	VBROADCASTSD constants<>+128(SB), Y3
+	VBROADCASTSD constants<>+136(SB), Y1
+	VBROADCASTSD constants<>+136(SB), Y2
+	VBROADCASTSD constants<>+136(SB), Y3
 	MOVQ         dim+136(FP), R8
 
 rows3Maskedtrue:
@@ -2722,15 +2763,15 @@ rows3Maskedtrue:
 	ADDQ         $0x20, DI
 	DECQ         R8
 	JNZ          rows3Maskedtrue
-	VBROADCASTSD constants<>+136(SB), Y4
+	VBROADCASTSD constants<>+144(SB), Y4
 	VMINPD       Y1, Y4, Y1
 	VMINPD       Y2, Y4, Y2
 	VMINPD       Y3, Y4, Y3
 	VSQRTPD      Y1, Y1
 	VSQRTPD      Y2, Y2
 	VSQRTPD      Y3, Y3
-	VBROADCASTSD constants<>+144(SB), Y4
-	VBROADCASTSD constants<>+152(SB), Y5
+	VBROADCASTSD constants<>+152(SB), Y4
+	VBROADCASTSD constants<>+160(SB), Y5
 	VMOVUPD      Y1, Y6
 	VFMADD213PD  Y5, Y4, Y6
 	VMOVUPD      Y2, Y7
@@ -2743,17 +2784,13 @@ rows3Maskedtrue:
 	VMOVUPD      Y1, Y1
 	VMOVUPD      Y2, Y2
 	VMOVUPD      Y3, Y3
-	VBROADCASTSD constants<>+160(SB), Y10
+	VBROADCASTSD constants<>+168(SB), Y10
 	VFNMADD231PD Y10, Y4, Y1
 	VFNMADD231PD Y10, Y9, Y2
 	VFNMADD231PD Y10, Y5, Y3
-	VBROADCASTSD constants<>+168(SB), Y4
-	VBROADCASTSD constants<>+168(SB), Y5
-	VBROADCASTSD constants<>+168(SB), Y9
-	VBROADCASTSD constants<>+176(SB), Y10
-	VFMADD213PD  Y10, Y1, Y4
-	VFMADD213PD  Y10, Y2, Y5
-	VFMADD213PD  Y10, Y3, Y9
+	VBROADCASTSD constants<>+176(SB), Y4
+	VBROADCASTSD constants<>+176(SB), Y5
+	VBROADCASTSD constants<>+176(SB), Y9
 	VBROADCASTSD constants<>+184(SB), Y10
 	VFMADD213PD  Y10, Y1, Y4
 	VFMADD213PD  Y10, Y2, Y5
@@ -2783,6 +2820,10 @@ rows3Maskedtrue:
 	VFMADD213PD  Y10, Y2, Y5
 	VFMADD213PD  Y10, Y3, Y9
 	VBROADCASTSD constants<>+240(SB), Y10
+	VFMADD213PD  Y10, Y1, Y4
+	VFMADD213PD  Y10, Y2, Y5
+	VFMADD213PD  Y10, Y3, Y9
+	VBROADCASTSD constants<>+248(SB), Y10
 	VFMADD213PD  Y10, Y1, Y4
 	VFMADD213PD  Y10, Y2, Y5
 	VFMADD213PD  Y10, Y3, Y9
@@ -2828,7 +2869,7 @@ rows1:
 	JL    rows1ColsDone
 
 rows1Cols:
-	VBROADCASTSD constants<>+128(SB), Y0
+	VBROADCASTSD constants<>+136(SB), Y0
 	MOVQ         DX, R8
 	MOVQ         dim+136(FP), R9
 
@@ -2841,20 +2882,18 @@ rows1Maskedfalse:
 	ADDQ         $0x20, SI
 	DECQ         R9
 	JNZ          rows1Maskedfalse
-	VBROADCASTSD constants<>+136(SB), Y1
+	VBROADCASTSD constants<>+144(SB), Y1
 	VMINPD       Y0, Y1, Y0
 	VSQRTPD      Y0, Y0
-	VBROADCASTSD constants<>+144(SB), Y1
-	VBROADCASTSD constants<>+152(SB), Y2
+	VBROADCASTSD constants<>+152(SB), Y1
+	VBROADCASTSD constants<>+160(SB), Y2
 	VMOVUPD      Y0, Y3
 	VFMADD213PD  Y2, Y1, Y3
 	VSUBPD       Y2, Y3, Y1
 	VMOVUPD      Y0, Y0
-	VBROADCASTSD constants<>+160(SB), Y2
+	VBROADCASTSD constants<>+168(SB), Y2
 	VFNMADD231PD Y2, Y1, Y0
-	VBROADCASTSD constants<>+168(SB), Y1
-	VBROADCASTSD constants<>+176(SB), Y2
-	VFMADD213PD  Y2, Y0, Y1
+	VBROADCASTSD constants<>+176(SB), Y1
 	VBROADCASTSD constants<>+184(SB), Y2
 	VFMADD213PD  Y2, Y0, Y1
 	VBROADCASTSD constants<>+192(SB), Y2
@@ -2870,6 +2909,8 @@ rows1Maskedfalse:
 	VBROADCASTSD constants<>+232(SB), Y2
 	VFMADD213PD  Y2, Y0, Y1
 	VBROADCASTSD constants<>+240(SB), Y2
+	VFMADD213PD  Y2, Y0, Y1
+	VBROADCASTSD constants<>+248(SB), Y2
 	VFMADD213PD  Y2, Y0, Y1
 	VPSLLQ       $0x34, Y3, Y3
 	VMULPD       Y3, Y1, Y1
@@ -2887,7 +2928,7 @@ rows1ColsDone:
 	LEAQ         constants<>+64(SB), R8
 	NEGQ         DI
 	VMOVUPD      (R8)(DI*8), Y0
-	VBROADCASTSD constants<>+128(SB), Y1
+	VBROADCASTSD constants<>+136(SB), Y1
 	MOVQ         dim+136(FP), DI
 
 rows1Maskedtrue:
@@ -2899,20 +2940,18 @@ rows1Maskedtrue:
 	ADDQ         $0x20, SI
 	DECQ         DI
 	JNZ          rows1Maskedtrue
-	VBROADCASTSD constants<>+136(SB), Y2
+	VBROADCASTSD constants<>+144(SB), Y2
 	VMINPD       Y1, Y2, Y1
 	VSQRTPD      Y1, Y1
-	VBROADCASTSD constants<>+144(SB), Y2
-	VBROADCASTSD constants<>+152(SB), Y3
+	VBROADCASTSD constants<>+152(SB), Y2
+	VBROADCASTSD constants<>+160(SB), Y3
 	VMOVUPD      Y1, Y4
 	VFMADD213PD  Y3, Y2, Y4
 	VSUBPD       Y3, Y4, Y2
 	VMOVUPD      Y1, Y1
-	VBROADCASTSD constants<>+160(SB), Y3
+	VBROADCASTSD constants<>+168(SB), Y3
 	VFNMADD231PD Y3, Y2, Y1
-	VBROADCASTSD constants<>+168(SB), Y2
-	VBROADCASTSD constants<>+176(SB), Y3
-	VFMADD213PD  Y3, Y1, Y2
+	VBROADCASTSD constants<>+176(SB), Y2
 	VBROADCASTSD constants<>+184(SB), Y3
 	VFMADD213PD  Y3, Y1, Y2
 	VBROADCASTSD constants<>+192(SB), Y3
@@ -2928,6 +2967,8 @@ rows1Maskedtrue:
 	VBROADCASTSD constants<>+232(SB), Y3
 	VFMADD213PD  Y3, Y1, Y2
 	VBROADCASTSD constants<>+240(SB), Y3
+	VFMADD213PD  Y3, Y1, Y2
+	VBROADCASTSD constants<>+248(SB), Y3
 	VFMADD213PD  Y3, Y1, Y2
 	VPSLLQ       $0x34, Y4, Y4
 	VMULPD       Y4, Y2, Y2
@@ -2978,9 +3019,9 @@ rows3:
 	JL    rows3ColsDone
 
 rows3Cols:
-	VBROADCASTSD constants<>+128(SB), Y0
-	VBROADCASTSD constants<>+128(SB), Y1
-	VBROADCASTSD constants<>+128(SB), Y2
+	VBROADCASTSD constants<>+136(SB), Y0
+	VBROADCASTSD constants<>+136(SB), Y1
+	VBROADCASTSD constants<>+136(SB), Y2
 	MOVQ         DX, R10
 	MOVQ         dim+136(FP), R11
 
@@ -2999,15 +3040,15 @@ rows3Maskedfalse:
 	ADDQ         $0x20, R8
 	DECQ         R11
 	JNZ          rows3Maskedfalse
-	VBROADCASTSD constants<>+136(SB), Y3
+	VBROADCASTSD constants<>+144(SB), Y3
 	VMINPD       Y0, Y3, Y0
 	VMINPD       Y1, Y3, Y1
 	VMINPD       Y2, Y3, Y2
 	VSQRTPD      Y0, Y0
 	VSQRTPD      Y1, Y1
 	VSQRTPD      Y2, Y2
-	VBROADCASTSD constants<>+144(SB), Y3
-	VBROADCASTSD constants<>+152(SB), Y4
+	VBROADCASTSD constants<>+152(SB), Y3
+	VBROADCASTSD constants<>+160(SB), Y4
 	VMOVUPD      Y0, Y5
 	VFMADD213PD  Y4, Y3, Y5
 	VMOVUPD      Y1, Y6
@@ -3020,17 +3061,13 @@ rows3Maskedfalse:
 	VMOVUPD      Y0, Y9
 	VMOVUPD      Y1, Y10
 	VMOVUPD      Y2, Y11
-	VBROADCASTSD constants<>+160(SB), Y12
+	VBROADCASTSD constants<>+168(SB), Y12
 	VFNMADD231PD Y12, Y3, Y9
 	VFNMADD231PD Y12, Y8, Y10
 	VFNMADD231PD Y12, Y4, Y11
-	VBROADCASTSD constants<>+168(SB), Y3
-	VBROADCASTSD constants<>+168(SB), Y4
-	VBROADCASTSD constants<>+168(SB), Y8
-	VBROADCASTSD constants<>+176(SB), Y12
-	VFMADD213PD  Y12, Y9, Y3
-	VFMADD213PD  Y12, Y10, Y4
-	VFMADD213PD  Y12, Y11, Y8
+	VBROADCASTSD constants<>+176(SB), Y3
+	VBROADCASTSD constants<>+176(SB), Y4
+	VBROADCASTSD constants<>+176(SB), Y8
 	VBROADCASTSD constants<>+184(SB), Y12
 	VFMADD213PD  Y12, Y9, Y3
 	VFMADD213PD  Y12, Y10, Y4
@@ -3063,13 +3100,17 @@ rows3Maskedfalse:
 	VFMADD213PD  Y12, Y9, Y3
 	VFMADD213PD  Y12, Y10, Y4
 	VFMADD213PD  Y12, Y11, Y8
+	VBROADCASTSD constants<>+248(SB), Y12
+	VFMADD213PD  Y12, Y9, Y3
+	VFMADD213PD  Y12, Y10, Y4
+	VFMADD213PD  Y12, Y11, Y8
 	VPSLLQ       $0x34, Y5, Y5
 	VMULPD       Y5, Y3, Y3
 	VPSLLQ       $0x34, Y6, Y6
 	VMULPD       Y6, Y4, Y4
 	VPSLLQ       $0x34, Y7, Y7
 	VMULPD       Y7, Y8, Y8
-	VBROADCASTSD constants<>+248(SB), Y5
+	VBROADCASTSD constants<>+256(SB), Y5
 	VDIVPD       Y0, Y3, Y6
 	VXORPD       Y7, Y7, Y7
 	VSUBPD       Y6, Y7, Y6
@@ -3107,9 +3148,9 @@ rows3ColsDone:
 	LEAQ         constants<>+64(SB), R10
 	NEGQ         R9
 	VMOVUPD      (R10)(R9*8), Y0
-	VBROADCASTSD constants<>+128(SB), Y1
-	VBROADCASTSD constants<>+128(SB), Y2
-	VBROADCASTSD constants<>+128(SB), Y3
+	VBROADCASTSD constants<>+136(SB), Y1
+	VBROADCASTSD constants<>+136(SB), Y2
+	VBROADCASTSD constants<>+136(SB), Y3
 	MOVQ         dim+136(FP), R9
 
 rows3Maskedtrue:
@@ -3127,15 +3168,15 @@ rows3Maskedtrue:
 	ADDQ         $0x20, R8
 	DECQ         R9
 	JNZ          rows3Maskedtrue
-	VBROADCASTSD constants<>+136(SB), Y4
+	VBROADCASTSD constants<>+144(SB), Y4
 	VMINPD       Y1, Y4, Y1
 	VMINPD       Y2, Y4, Y2
 	VMINPD       Y3, Y4, Y3
 	VSQRTPD      Y1, Y1
 	VSQRTPD      Y2, Y2
 	VSQRTPD      Y3, Y3
-	VBROADCASTSD constants<>+144(SB), Y4
-	VBROADCASTSD constants<>+152(SB), Y5
+	VBROADCASTSD constants<>+152(SB), Y4
+	VBROADCASTSD constants<>+160(SB), Y5
 	VMOVUPD      Y1, Y6
 	VFMADD213PD  Y5, Y4, Y6
 	VMOVUPD      Y2, Y7
@@ -3148,17 +3189,13 @@ rows3Maskedtrue:
 	VMOVUPD      Y1, Y10
 	VMOVUPD      Y2, Y11
 	VMOVUPD      Y3, Y12
-	VBROADCASTSD constants<>+160(SB), Y13
+	VBROADCASTSD constants<>+168(SB), Y13
 	VFNMADD231PD Y13, Y4, Y10
 	VFNMADD231PD Y13, Y9, Y11
 	VFNMADD231PD Y13, Y5, Y12
-	VBROADCASTSD constants<>+168(SB), Y4
-	VBROADCASTSD constants<>+168(SB), Y5
-	VBROADCASTSD constants<>+168(SB), Y9
-	VBROADCASTSD constants<>+176(SB), Y13
-	VFMADD213PD  Y13, Y10, Y4
-	VFMADD213PD  Y13, Y11, Y5
-	VFMADD213PD  Y13, Y12, Y9
+	VBROADCASTSD constants<>+176(SB), Y4
+	VBROADCASTSD constants<>+176(SB), Y5
+	VBROADCASTSD constants<>+176(SB), Y9
 	VBROADCASTSD constants<>+184(SB), Y13
 	VFMADD213PD  Y13, Y10, Y4
 	VFMADD213PD  Y13, Y11, Y5
@@ -3191,13 +3228,17 @@ rows3Maskedtrue:
 	VFMADD213PD  Y13, Y10, Y4
 	VFMADD213PD  Y13, Y11, Y5
 	VFMADD213PD  Y13, Y12, Y9
+	VBROADCASTSD constants<>+248(SB), Y13
+	VFMADD213PD  Y13, Y10, Y4
+	VFMADD213PD  Y13, Y11, Y5
+	VFMADD213PD  Y13, Y12, Y9
 	VPSLLQ       $0x34, Y6, Y6
 	VMULPD       Y6, Y4, Y4
 	VPSLLQ       $0x34, Y7, Y7
 	VMULPD       Y7, Y5, Y5
 	VPSLLQ       $0x34, Y8, Y8
 	VMULPD       Y8, Y9, Y9
-	VBROADCASTSD constants<>+248(SB), Y6
+	VBROADCASTSD constants<>+256(SB), Y6
 	VDIVPD       Y1, Y4, Y7
 	VXORPD       Y8, Y8, Y8
 	VSUBPD       Y7, Y8, Y7
@@ -3260,7 +3301,7 @@ rows1:
 	JL    rows1ColsDone
 
 rows1Cols:
-	VBROADCASTSD constants<>+128(SB), Y0
+	VBROADCASTSD constants<>+136(SB), Y0
 	MOVQ         DX, R9
 	MOVQ         dim+136(FP), R10
 
@@ -3273,20 +3314,18 @@ rows1Maskedfalse:
 	ADDQ         $0x20, DI
 	DECQ         R10
 	JNZ          rows1Maskedfalse
-	VBROADCASTSD constants<>+136(SB), Y1
+	VBROADCASTSD constants<>+144(SB), Y1
 	VMINPD       Y0, Y1, Y0
 	VSQRTPD      Y0, Y0
-	VBROADCASTSD constants<>+144(SB), Y1
-	VBROADCASTSD constants<>+152(SB), Y2
+	VBROADCASTSD constants<>+152(SB), Y1
+	VBROADCASTSD constants<>+160(SB), Y2
 	VMOVUPD      Y0, Y3
 	VFMADD213PD  Y2, Y1, Y3
 	VSUBPD       Y2, Y3, Y1
 	VMOVUPD      Y0, Y2
-	VBROADCASTSD constants<>+160(SB), Y4
+	VBROADCASTSD constants<>+168(SB), Y4
 	VFNMADD231PD Y4, Y1, Y2
-	VBROADCASTSD constants<>+168(SB), Y1
-	VBROADCASTSD constants<>+176(SB), Y4
-	VFMADD213PD  Y4, Y2, Y1
+	VBROADCASTSD constants<>+176(SB), Y1
 	VBROADCASTSD constants<>+184(SB), Y4
 	VFMADD213PD  Y4, Y2, Y1
 	VBROADCASTSD constants<>+192(SB), Y4
@@ -3303,9 +3342,11 @@ rows1Maskedfalse:
 	VFMADD213PD  Y4, Y2, Y1
 	VBROADCASTSD constants<>+240(SB), Y4
 	VFMADD213PD  Y4, Y2, Y1
+	VBROADCASTSD constants<>+248(SB), Y4
+	VFMADD213PD  Y4, Y2, Y1
 	VPSLLQ       $0x34, Y3, Y3
 	VMULPD       Y3, Y1, Y1
-	VBROADCASTSD constants<>+248(SB), Y2
+	VBROADCASTSD constants<>+256(SB), Y2
 	VDIVPD       Y0, Y1, Y3
 	VXORPD       Y4, Y4, Y4
 	VSUBPD       Y3, Y4, Y3
@@ -3329,7 +3370,7 @@ rows1ColsDone:
 	LEAQ         constants<>+64(SB), R9
 	NEGQ         R8
 	VMOVUPD      (R9)(R8*8), Y0
-	VBROADCASTSD constants<>+128(SB), Y1
+	VBROADCASTSD constants<>+136(SB), Y1
 	MOVQ         dim+136(FP), R8
 
 rows1Maskedtrue:
@@ -3341,20 +3382,18 @@ rows1Maskedtrue:
 	ADDQ         $0x20, DI
 	DECQ         R8
 	JNZ          rows1Maskedtrue
-	VBROADCASTSD constants<>+136(SB), Y2
+	VBROADCASTSD constants<>+144(SB), Y2
 	VMINPD       Y1, Y2, Y1
 	VSQRTPD      Y1, Y1
-	VBROADCASTSD constants<>+144(SB), Y2
-	VBROADCASTSD constants<>+152(SB), Y3
+	VBROADCASTSD constants<>+152(SB), Y2
+	VBROADCASTSD constants<>+160(SB), Y3
 	VMOVUPD      Y1, Y4
 	VFMADD213PD  Y3, Y2, Y4
 	VSUBPD       Y3, Y4, Y2
 	VMOVUPD      Y1, Y3
-	VBROADCASTSD constants<>+160(SB), Y5
+	VBROADCASTSD constants<>+168(SB), Y5
 	VFNMADD231PD Y5, Y2, Y3
-	VBROADCASTSD constants<>+168(SB), Y2
-	VBROADCASTSD constants<>+176(SB), Y5
-	VFMADD213PD  Y5, Y3, Y2
+	VBROADCASTSD constants<>+176(SB), Y2
 	VBROADCASTSD constants<>+184(SB), Y5
 	VFMADD213PD  Y5, Y3, Y2
 	VBROADCASTSD constants<>+192(SB), Y5
@@ -3371,9 +3410,11 @@ rows1Maskedtrue:
 	VFMADD213PD  Y5, Y3, Y2
 	VBROADCASTSD constants<>+240(SB), Y5
 	VFMADD213PD  Y5, Y3, Y2
+	VBROADCASTSD constants<>+248(SB), Y5
+	VFMADD213PD  Y5, Y3, Y2
 	VPSLLQ       $0x34, Y4, Y4
 	VMULPD       Y4, Y2, Y2
-	VBROADCASTSD constants<>+248(SB), Y3
+	VBROADCASTSD constants<>+256(SB), Y3
 	VDIVPD       Y1, Y2, Y4
 	VXORPD       Y5, Y5, Y5
 	VSUBPD       Y4, Y5, Y4
@@ -3425,9 +3466,9 @@ rows3:
 	JL    rows3ColsDone
 
 rows3Cols:
-	VBROADCASTSD constants<>+128(SB), Y0
-	VBROADCASTSD constants<>+128(SB), Y1
-	VBROADCASTSD constants<>+128(SB), Y2
+	VBROADCASTSD constants<>+136(SB), Y0
+	VBROADCASTSD constants<>+136(SB), Y1
+	VBROADCASTSD constants<>+136(SB), Y2
 	MOVQ         DX, R9
 	MOVQ         dim+136(FP), R10
 
@@ -3446,15 +3487,15 @@ rows3Maskedfalse:
 	ADDQ         $0x20, DI
 	DECQ         R10
 	JNZ          rows3Maskedfalse
-	VBROADCASTSD constants<>+136(SB), Y3
+	VBROADCASTSD constants<>+144(SB), Y3
 	VMINPD       Y0, Y3, Y0
 	VMINPD       Y1, Y3, Y1
 	VMINPD       Y2, Y3, Y2
 	VSQRTPD      Y0, Y0
 	VSQRTPD      Y1, Y1
 	VSQRTPD      Y2, Y2
-	VBROADCASTSD constants<>+144(SB), Y3
-	VBROADCASTSD constants<>+152(SB), Y4
+	VBROADCASTSD constants<>+152(SB), Y3
+	VBROADCASTSD constants<>+160(SB), Y4
 	VMOVUPD      Y0, Y5
 	VFMADD213PD  Y4, Y3, Y5
 	VMOVUPD      Y1, Y6
@@ -3467,17 +3508,13 @@ rows3Maskedfalse:
 	VMOVUPD      Y0, Y9
 	VMOVUPD      Y1, Y10
 	VMOVUPD      Y2, Y11
-	VBROADCASTSD constants<>+160(SB), Y12
+	VBROADCASTSD constants<>+168(SB), Y12
 	VFNMADD231PD Y12, Y3, Y9
 	VFNMADD231PD Y12, Y8, Y10
 	VFNMADD231PD Y12, Y4, Y11
-	VBROADCASTSD constants<>+168(SB), Y3
-	VBROADCASTSD constants<>+168(SB), Y4
-	VBROADCASTSD constants<>+168(SB), Y8
-	VBROADCASTSD constants<>+176(SB), Y12
-	VFMADD213PD  Y12, Y9, Y3
-	VFMADD213PD  Y12, Y10, Y4
-	VFMADD213PD  Y12, Y11, Y8
+	VBROADCASTSD constants<>+176(SB), Y3
+	VBROADCASTSD constants<>+176(SB), Y4
+	VBROADCASTSD constants<>+176(SB), Y8
 	VBROADCASTSD constants<>+184(SB), Y12
 	VFMADD213PD  Y12, Y9, Y3
 	VFMADD213PD  Y12, Y10, Y4
@@ -3510,6 +3547,10 @@ rows3Maskedfalse:
 	VFMADD213PD  Y12, Y9, Y3
 	VFMADD213PD  Y12, Y10, Y4
 	VFMADD213PD  Y12, Y11, Y8
+	VBROADCASTSD constants<>+248(SB), Y12
+	VFMADD213PD  Y12, Y9, Y3
+	VFMADD213PD  Y12, Y10, Y4
+	VFMADD213PD  Y12, Y11, Y8
 	VPSLLQ       $0x34, Y5, Y5
 	VMULPD       Y5, Y3, Y3
 	VPSLLQ       $0x34, Y6, Y6
@@ -3535,9 +3576,9 @@ rows3ColsDone:
 	LEAQ         constants<>+64(SB), R9
 	NEGQ         R8
 	VMOVUPD      (R9)(R8*8), Y0
-	VBROADCASTSD constants<>+128(SB), Y1
-	VBROADCASTSD constants<>+128(SB), Y2
-	VBROADCASTSD constants<>+128(SB), Y3
+	VBROADCASTSD constants<>+136(SB), Y1
+	VBROADCASTSD constants<>+136(SB), Y2
+	VBROADCASTSD constants<>+136(SB), Y3
 	MOVQ         dim+136(FP), R8
 
 rows3Maskedtrue:
@@ -3555,15 +3596,15 @@ rows3Maskedtrue:
 	ADDQ         $0x20, DI
 	DECQ         R8
 	JNZ          rows3Maskedtrue
-	VBROADCASTSD constants<>+136(SB), Y4
+	VBROADCASTSD constants<>+144(SB), Y4
 	VMINPD       Y1, Y4, Y1
 	VMINPD       Y2, Y4, Y2
 	VMINPD       Y3, Y4, Y3
 	VSQRTPD      Y1, Y1
 	VSQRTPD      Y2, Y2
 	VSQRTPD      Y3, Y3
-	VBROADCASTSD constants<>+144(SB), Y4
-	VBROADCASTSD constants<>+152(SB), Y5
+	VBROADCASTSD constants<>+152(SB), Y4
+	VBROADCASTSD constants<>+160(SB), Y5
 	VMOVUPD      Y1, Y6
 	VFMADD213PD  Y5, Y4, Y6
 	VMOVUPD      Y2, Y7
@@ -3576,17 +3617,13 @@ rows3Maskedtrue:
 	VMOVUPD      Y1, Y10
 	VMOVUPD      Y2, Y11
 	VMOVUPD      Y3, Y12
-	VBROADCASTSD constants<>+160(SB), Y13
+	VBROADCASTSD constants<>+168(SB), Y13
 	VFNMADD231PD Y13, Y4, Y10
 	VFNMADD231PD Y13, Y9, Y11
 	VFNMADD231PD Y13, Y5, Y12
-	VBROADCASTSD constants<>+168(SB), Y4
-	VBROADCASTSD constants<>+168(SB), Y5
-	VBROADCASTSD constants<>+168(SB), Y9
-	VBROADCASTSD constants<>+176(SB), Y13
-	VFMADD213PD  Y13, Y10, Y4
-	VFMADD213PD  Y13, Y11, Y5
-	VFMADD213PD  Y13, Y12, Y9
+	VBROADCASTSD constants<>+176(SB), Y4
+	VBROADCASTSD constants<>+176(SB), Y5
+	VBROADCASTSD constants<>+176(SB), Y9
 	VBROADCASTSD constants<>+184(SB), Y13
 	VFMADD213PD  Y13, Y10, Y4
 	VFMADD213PD  Y13, Y11, Y5
@@ -3616,6 +3653,10 @@ rows3Maskedtrue:
 	VFMADD213PD  Y13, Y11, Y5
 	VFMADD213PD  Y13, Y12, Y9
 	VBROADCASTSD constants<>+240(SB), Y13
+	VFMADD213PD  Y13, Y10, Y4
+	VFMADD213PD  Y13, Y11, Y5
+	VFMADD213PD  Y13, Y12, Y9
+	VBROADCASTSD constants<>+248(SB), Y13
 	VFMADD213PD  Y13, Y10, Y4
 	VFMADD213PD  Y13, Y11, Y5
 	VFMADD213PD  Y13, Y12, Y9
@@ -3664,7 +3705,7 @@ rows1:
 	JL    rows1ColsDone
 
 rows1Cols:
-	VBROADCASTSD constants<>+128(SB), Y0
+	VBROADCASTSD constants<>+136(SB), Y0
 	MOVQ         DX, R8
 	MOVQ         dim+136(FP), R9
 
@@ -3677,20 +3718,18 @@ rows1Maskedfalse:
 	ADDQ         $0x20, SI
 	DECQ         R9
 	JNZ          rows1Maskedfalse
-	VBROADCASTSD constants<>+136(SB), Y1
+	VBROADCASTSD constants<>+144(SB), Y1
 	VMINPD       Y0, Y1, Y0
 	VSQRTPD      Y0, Y0
-	VBROADCASTSD constants<>+144(SB), Y1
-	VBROADCASTSD constants<>+152(SB), Y2
+	VBROADCASTSD constants<>+152(SB), Y1
+	VBROADCASTSD constants<>+160(SB), Y2
 	VMOVUPD      Y0, Y3
 	VFMADD213PD  Y2, Y1, Y3
 	VSUBPD       Y2, Y3, Y1
 	VMOVUPD      Y0, Y2
-	VBROADCASTSD constants<>+160(SB), Y4
+	VBROADCASTSD constants<>+168(SB), Y4
 	VFNMADD231PD Y4, Y1, Y2
-	VBROADCASTSD constants<>+168(SB), Y1
-	VBROADCASTSD constants<>+176(SB), Y4
-	VFMADD213PD  Y4, Y2, Y1
+	VBROADCASTSD constants<>+176(SB), Y1
 	VBROADCASTSD constants<>+184(SB), Y4
 	VFMADD213PD  Y4, Y2, Y1
 	VBROADCASTSD constants<>+192(SB), Y4
@@ -3706,6 +3745,8 @@ rows1Maskedfalse:
 	VBROADCASTSD constants<>+232(SB), Y4
 	VFMADD213PD  Y4, Y2, Y1
 	VBROADCASTSD constants<>+240(SB), Y4
+	VFMADD213PD  Y4, Y2, Y1
+	VBROADCASTSD constants<>+248(SB), Y4
 	VFMADD213PD  Y4, Y2, Y1
 	VPSLLQ       $0x34, Y3, Y3
 	VMULPD       Y3, Y1, Y1
@@ -3724,7 +3765,7 @@ rows1ColsDone:
 	LEAQ         constants<>+64(SB), R8
 	NEGQ         DI
 	VMOVUPD      (R8)(DI*8), Y0
-	VBROADCASTSD constants<>+128(SB), Y1
+	VBROADCASTSD constants<>+136(SB), Y1
 	MOVQ         dim+136(FP), DI
 
 rows1Maskedtrue:
@@ -3736,20 +3777,18 @@ rows1Maskedtrue:
 	ADDQ         $0x20, SI
 	DECQ         DI
 	JNZ          rows1Maskedtrue
-	VBROADCASTSD constants<>+136(SB), Y2
+	VBROADCASTSD constants<>+144(SB), Y2
 	VMINPD       Y1, Y2, Y1
 	VSQRTPD      Y1, Y1
-	VBROADCASTSD constants<>+144(SB), Y2
-	VBROADCASTSD constants<>+152(SB), Y3
+	VBROADCASTSD constants<>+152(SB), Y2
+	VBROADCASTSD constants<>+160(SB), Y3
 	VMOVUPD      Y1, Y4
 	VFMADD213PD  Y3, Y2, Y4
 	VSUBPD       Y3, Y4, Y2
 	VMOVUPD      Y1, Y3
-	VBROADCASTSD constants<>+160(SB), Y5
+	VBROADCASTSD constants<>+168(SB), Y5
 	VFNMADD231PD Y5, Y2, Y3
-	VBROADCASTSD constants<>+168(SB), Y2
-	VBROADCASTSD constants<>+176(SB), Y5
-	VFMADD213PD  Y5, Y3, Y2
+	VBROADCASTSD constants<>+176(SB), Y2
 	VBROADCASTSD constants<>+184(SB), Y5
 	VFMADD213PD  Y5, Y3, Y2
 	VBROADCASTSD constants<>+192(SB), Y5
@@ -3765,6 +3804,8 @@ rows1Maskedtrue:
 	VBROADCASTSD constants<>+232(SB), Y5
 	VFMADD213PD  Y5, Y3, Y2
 	VBROADCASTSD constants<>+240(SB), Y5
+	VFMADD213PD  Y5, Y3, Y2
+	VBROADCASTSD constants<>+248(SB), Y5
 	VFMADD213PD  Y5, Y3, Y2
 	VPSLLQ       $0x34, Y4, Y4
 	VMULPD       Y4, Y2, Y2
@@ -3816,9 +3857,9 @@ rows3:
 	JL    rows3ColsDone
 
 rows3Cols:
-	VBROADCASTSD constants<>+128(SB), Y0
-	VBROADCASTSD constants<>+128(SB), Y1
-	VBROADCASTSD constants<>+128(SB), Y2
+	VBROADCASTSD constants<>+136(SB), Y0
+	VBROADCASTSD constants<>+136(SB), Y1
+	VBROADCASTSD constants<>+136(SB), Y2
 	MOVQ         DX, R10
 	MOVQ         dim+136(FP), R11
 
@@ -3837,15 +3878,15 @@ rows3Maskedfalse:
 	ADDQ         $0x20, R8
 	DECQ         R11
 	JNZ          rows3Maskedfalse
-	VBROADCASTSD constants<>+136(SB), Y3
+	VBROADCASTSD constants<>+144(SB), Y3
 	VMINPD       Y0, Y3, Y0
 	VMINPD       Y1, Y3, Y1
 	VMINPD       Y2, Y3, Y2
 	VSQRTPD      Y0, Y0
 	VSQRTPD      Y1, Y1
 	VSQRTPD      Y2, Y2
-	VBROADCASTSD constants<>+144(SB), Y3
-	VBROADCASTSD constants<>+152(SB), Y4
+	VBROADCASTSD constants<>+152(SB), Y3
+	VBROADCASTSD constants<>+160(SB), Y4
 	VMOVUPD      Y0, Y5
 	VFMADD213PD  Y4, Y3, Y5
 	VMOVUPD      Y1, Y6
@@ -3858,17 +3899,13 @@ rows3Maskedfalse:
 	VMOVUPD      Y0, Y9
 	VMOVUPD      Y1, Y10
 	VMOVUPD      Y2, Y11
-	VBROADCASTSD constants<>+160(SB), Y12
+	VBROADCASTSD constants<>+168(SB), Y12
 	VFNMADD231PD Y12, Y3, Y9
 	VFNMADD231PD Y12, Y8, Y10
 	VFNMADD231PD Y12, Y4, Y11
-	VBROADCASTSD constants<>+168(SB), Y3
-	VBROADCASTSD constants<>+168(SB), Y4
-	VBROADCASTSD constants<>+168(SB), Y8
-	VBROADCASTSD constants<>+176(SB), Y12
-	VFMADD213PD  Y12, Y9, Y3
-	VFMADD213PD  Y12, Y10, Y4
-	VFMADD213PD  Y12, Y11, Y8
+	VBROADCASTSD constants<>+176(SB), Y3
+	VBROADCASTSD constants<>+176(SB), Y4
+	VBROADCASTSD constants<>+176(SB), Y8
 	VBROADCASTSD constants<>+184(SB), Y12
 	VFMADD213PD  Y12, Y9, Y3
 	VFMADD213PD  Y12, Y10, Y4
@@ -3901,6 +3938,10 @@ rows3Maskedfalse:
 	VFMADD213PD  Y12, Y9, Y3
 	VFMADD213PD  Y12, Y10, Y4
 	VFMADD213PD  Y12, Y11, Y8
+	VBROADCASTSD constants<>+248(SB), Y12
+	VFMADD213PD  Y12, Y9, Y3
+	VFMADD213PD  Y12, Y10, Y4
+	VFMADD213PD  Y12, Y11, Y8
 	VPSLLQ       $0x34, Y5, Y5
 	VMULPD       Y5, Y3, Y3
 	VPSLLQ       $0x34, Y6, Y6
@@ -3910,7 +3951,7 @@ rows3Maskedfalse:
 	VFMADD213PD  Y3, Y3, Y0
 	VFMADD213PD  Y4, Y4, Y1
 	VFMADD213PD  Y8, Y8, Y2
-	VBROADCASTSD constants<>+256(SB), Y5
+	VBROADCASTSD constants<>+264(SB), Y5
 	VMULPD       Y5, Y3, Y3
 	VMULPD       Y5, Y4, Y4
 	VMULPD       Y5, Y8, Y5
@@ -3936,9 +3977,9 @@ rows3ColsDone:
 	LEAQ         constants<>+64(SB), R10
 	NEGQ         R9
 	VMOVUPD      (R10)(R9*8), Y0
-	VBROADCASTSD constants<>+128(SB), Y1
-	VBROADCASTSD constants<>+128(SB), Y2
-	VBROADCASTSD constants<>+128(SB), Y3
+	VBROADCASTSD constants<>+136(SB), Y1
+	VBROADCASTSD constants<>+136(SB), Y2
+	VBROADCASTSD constants<>+136(SB), Y3
 	MOVQ         dim+136(FP), R9
 
 rows3Maskedtrue:
@@ -3956,15 +3997,15 @@ rows3Maskedtrue:
 	ADDQ         $0x20, R8
 	DECQ         R9
 	JNZ          rows3Maskedtrue
-	VBROADCASTSD constants<>+136(SB), Y4
+	VBROADCASTSD constants<>+144(SB), Y4
 	VMINPD       Y1, Y4, Y1
 	VMINPD       Y2, Y4, Y2
 	VMINPD       Y3, Y4, Y3
 	VSQRTPD      Y1, Y1
 	VSQRTPD      Y2, Y2
 	VSQRTPD      Y3, Y3
-	VBROADCASTSD constants<>+144(SB), Y4
-	VBROADCASTSD constants<>+152(SB), Y5
+	VBROADCASTSD constants<>+152(SB), Y4
+	VBROADCASTSD constants<>+160(SB), Y5
 	VMOVUPD      Y1, Y6
 	VFMADD213PD  Y5, Y4, Y6
 	VMOVUPD      Y2, Y7
@@ -3977,17 +4018,13 @@ rows3Maskedtrue:
 	VMOVUPD      Y1, Y10
 	VMOVUPD      Y2, Y11
 	VMOVUPD      Y3, Y12
-	VBROADCASTSD constants<>+160(SB), Y13
+	VBROADCASTSD constants<>+168(SB), Y13
 	VFNMADD231PD Y13, Y4, Y10
 	VFNMADD231PD Y13, Y9, Y11
 	VFNMADD231PD Y13, Y5, Y12
-	VBROADCASTSD constants<>+168(SB), Y4
-	VBROADCASTSD constants<>+168(SB), Y5
-	VBROADCASTSD constants<>+168(SB), Y9
-	VBROADCASTSD constants<>+176(SB), Y13
-	VFMADD213PD  Y13, Y10, Y4
-	VFMADD213PD  Y13, Y11, Y5
-	VFMADD213PD  Y13, Y12, Y9
+	VBROADCASTSD constants<>+176(SB), Y4
+	VBROADCASTSD constants<>+176(SB), Y5
+	VBROADCASTSD constants<>+176(SB), Y9
 	VBROADCASTSD constants<>+184(SB), Y13
 	VFMADD213PD  Y13, Y10, Y4
 	VFMADD213PD  Y13, Y11, Y5
@@ -4020,6 +4057,10 @@ rows3Maskedtrue:
 	VFMADD213PD  Y13, Y10, Y4
 	VFMADD213PD  Y13, Y11, Y5
 	VFMADD213PD  Y13, Y12, Y9
+	VBROADCASTSD constants<>+248(SB), Y13
+	VFMADD213PD  Y13, Y10, Y4
+	VFMADD213PD  Y13, Y11, Y5
+	VFMADD213PD  Y13, Y12, Y9
 	VPSLLQ       $0x34, Y6, Y6
 	VMULPD       Y6, Y4, Y4
 	VPSLLQ       $0x34, Y7, Y7
@@ -4029,7 +4070,7 @@ rows3Maskedtrue:
 	VFMADD213PD  Y4, Y4, Y1
 	VFMADD213PD  Y5, Y5, Y2
 	VFMADD213PD  Y9, Y9, Y3
-	VBROADCASTSD constants<>+256(SB), Y6
+	VBROADCASTSD constants<>+264(SB), Y6
 	VMULPD       Y6, Y4, Y4
 	VMULPD       Y6, Y5, Y5
 	VMULPD       Y6, Y9, Y6
@@ -4080,7 +4121,7 @@ rows1:
 	JL    rows1ColsDone
 
 rows1Cols:
-	VBROADCASTSD constants<>+128(SB), Y0
+	VBROADCASTSD constants<>+136(SB), Y0
 	MOVQ         DX, R9
 	MOVQ         dim+136(FP), R10
 
@@ -4093,20 +4134,18 @@ rows1Maskedfalse:
 	ADDQ         $0x20, DI
 	DECQ         R10
 	JNZ          rows1Maskedfalse
-	VBROADCASTSD constants<>+136(SB), Y1
+	VBROADCASTSD constants<>+144(SB), Y1
 	VMINPD       Y0, Y1, Y0
 	VSQRTPD      Y0, Y0
-	VBROADCASTSD constants<>+144(SB), Y1
-	VBROADCASTSD constants<>+152(SB), Y2
+	VBROADCASTSD constants<>+152(SB), Y1
+	VBROADCASTSD constants<>+160(SB), Y2
 	VMOVUPD      Y0, Y3
 	VFMADD213PD  Y2, Y1, Y3
 	VSUBPD       Y2, Y3, Y1
 	VMOVUPD      Y0, Y2
-	VBROADCASTSD constants<>+160(SB), Y4
+	VBROADCASTSD constants<>+168(SB), Y4
 	VFNMADD231PD Y4, Y1, Y2
-	VBROADCASTSD constants<>+168(SB), Y1
-	VBROADCASTSD constants<>+176(SB), Y4
-	VFMADD213PD  Y4, Y2, Y1
+	VBROADCASTSD constants<>+176(SB), Y1
 	VBROADCASTSD constants<>+184(SB), Y4
 	VFMADD213PD  Y4, Y2, Y1
 	VBROADCASTSD constants<>+192(SB), Y4
@@ -4123,10 +4162,12 @@ rows1Maskedfalse:
 	VFMADD213PD  Y4, Y2, Y1
 	VBROADCASTSD constants<>+240(SB), Y4
 	VFMADD213PD  Y4, Y2, Y1
+	VBROADCASTSD constants<>+248(SB), Y4
+	VFMADD213PD  Y4, Y2, Y1
 	VPSLLQ       $0x34, Y3, Y3
 	VMULPD       Y3, Y1, Y1
 	VFMADD213PD  Y1, Y1, Y0
-	VBROADCASTSD constants<>+256(SB), Y2
+	VBROADCASTSD constants<>+264(SB), Y2
 	VMULPD       Y2, Y1, Y1
 	MOVQ         phiStride+24(FP), R9
 	SHLQ         $0x03, R9
@@ -4146,7 +4187,7 @@ rows1ColsDone:
 	LEAQ         constants<>+64(SB), R9
 	NEGQ         R8
 	VMOVUPD      (R9)(R8*8), Y0
-	VBROADCASTSD constants<>+128(SB), Y1
+	VBROADCASTSD constants<>+136(SB), Y1
 	MOVQ         dim+136(FP), R8
 
 rows1Maskedtrue:
@@ -4158,20 +4199,18 @@ rows1Maskedtrue:
 	ADDQ         $0x20, DI
 	DECQ         R8
 	JNZ          rows1Maskedtrue
-	VBROADCASTSD constants<>+136(SB), Y2
+	VBROADCASTSD constants<>+144(SB), Y2
 	VMINPD       Y1, Y2, Y1
 	VSQRTPD      Y1, Y1
-	VBROADCASTSD constants<>+144(SB), Y2
-	VBROADCASTSD constants<>+152(SB), Y3
+	VBROADCASTSD constants<>+152(SB), Y2
+	VBROADCASTSD constants<>+160(SB), Y3
 	VMOVUPD      Y1, Y4
 	VFMADD213PD  Y3, Y2, Y4
 	VSUBPD       Y3, Y4, Y2
 	VMOVUPD      Y1, Y3
-	VBROADCASTSD constants<>+160(SB), Y5
+	VBROADCASTSD constants<>+168(SB), Y5
 	VFNMADD231PD Y5, Y2, Y3
-	VBROADCASTSD constants<>+168(SB), Y2
-	VBROADCASTSD constants<>+176(SB), Y5
-	VFMADD213PD  Y5, Y3, Y2
+	VBROADCASTSD constants<>+176(SB), Y2
 	VBROADCASTSD constants<>+184(SB), Y5
 	VFMADD213PD  Y5, Y3, Y2
 	VBROADCASTSD constants<>+192(SB), Y5
@@ -4188,10 +4227,12 @@ rows1Maskedtrue:
 	VFMADD213PD  Y5, Y3, Y2
 	VBROADCASTSD constants<>+240(SB), Y5
 	VFMADD213PD  Y5, Y3, Y2
+	VBROADCASTSD constants<>+248(SB), Y5
+	VFMADD213PD  Y5, Y3, Y2
 	VPSLLQ       $0x34, Y4, Y4
 	VMULPD       Y4, Y2, Y2
 	VFMADD213PD  Y2, Y2, Y1
-	VBROADCASTSD constants<>+256(SB), Y3
+	VBROADCASTSD constants<>+264(SB), Y3
 	VMULPD       Y3, Y2, Y2
 	MOVQ         phiStride+24(FP), DX
 	SHLQ         $0x03, DX
@@ -4239,9 +4280,9 @@ rows3:
 	JL    rows3ColsDone
 
 rows3Cols:
-	VBROADCASTSD constants<>+128(SB), Y0
-	VBROADCASTSD constants<>+128(SB), Y1
-	VBROADCASTSD constants<>+128(SB), Y2
+	VBROADCASTSD constants<>+136(SB), Y0
+	VBROADCASTSD constants<>+136(SB), Y1
+	VBROADCASTSD constants<>+136(SB), Y2
 	MOVQ         DX, R9
 	MOVQ         dim+136(FP), R10
 
@@ -4260,15 +4301,15 @@ rows3Maskedfalse:
 	ADDQ         $0x20, DI
 	DECQ         R10
 	JNZ          rows3Maskedfalse
-	VBROADCASTSD constants<>+136(SB), Y3
+	VBROADCASTSD constants<>+144(SB), Y3
 	VMINPD       Y0, Y3, Y0
 	VMINPD       Y1, Y3, Y1
 	VMINPD       Y2, Y3, Y2
 	VSQRTPD      Y0, Y0
 	VSQRTPD      Y1, Y1
 	VSQRTPD      Y2, Y2
-	VBROADCASTSD constants<>+144(SB), Y3
-	VBROADCASTSD constants<>+152(SB), Y4
+	VBROADCASTSD constants<>+152(SB), Y3
+	VBROADCASTSD constants<>+160(SB), Y4
 	VMOVUPD      Y0, Y5
 	VFMADD213PD  Y4, Y3, Y5
 	VMOVUPD      Y1, Y6
@@ -4281,17 +4322,13 @@ rows3Maskedfalse:
 	VMOVUPD      Y0, Y9
 	VMOVUPD      Y1, Y10
 	VMOVUPD      Y2, Y11
-	VBROADCASTSD constants<>+160(SB), Y12
+	VBROADCASTSD constants<>+168(SB), Y12
 	VFNMADD231PD Y12, Y3, Y9
 	VFNMADD231PD Y12, Y8, Y10
 	VFNMADD231PD Y12, Y4, Y11
-	VBROADCASTSD constants<>+168(SB), Y3
-	VBROADCASTSD constants<>+168(SB), Y4
-	VBROADCASTSD constants<>+168(SB), Y8
-	VBROADCASTSD constants<>+176(SB), Y12
-	VFMADD213PD  Y12, Y9, Y3
-	VFMADD213PD  Y12, Y10, Y4
-	VFMADD213PD  Y12, Y11, Y8
+	VBROADCASTSD constants<>+176(SB), Y3
+	VBROADCASTSD constants<>+176(SB), Y4
+	VBROADCASTSD constants<>+176(SB), Y8
 	VBROADCASTSD constants<>+184(SB), Y12
 	VFMADD213PD  Y12, Y9, Y3
 	VFMADD213PD  Y12, Y10, Y4
@@ -4324,20 +4361,24 @@ rows3Maskedfalse:
 	VFMADD213PD  Y12, Y9, Y3
 	VFMADD213PD  Y12, Y10, Y4
 	VFMADD213PD  Y12, Y11, Y8
+	VBROADCASTSD constants<>+248(SB), Y12
+	VFMADD213PD  Y12, Y9, Y3
+	VFMADD213PD  Y12, Y10, Y4
+	VFMADD213PD  Y12, Y11, Y8
 	VPSLLQ       $0x34, Y5, Y5
 	VMULPD       Y5, Y3, Y3
 	VPSLLQ       $0x34, Y6, Y6
 	VMULPD       Y6, Y4, Y4
 	VPSLLQ       $0x34, Y7, Y7
 	VMULPD       Y7, Y8, Y8
-	VBROADCASTSD constants<>+264(SB), Y5
-	VBROADCASTSD constants<>+264(SB), Y6
-	VBROADCASTSD constants<>+264(SB), Y7
-	VBROADCASTSD constants<>+240(SB), Y9
+	VBROADCASTSD constants<>+272(SB), Y5
+	VBROADCASTSD constants<>+272(SB), Y6
+	VBROADCASTSD constants<>+272(SB), Y7
+	VBROADCASTSD constants<>+248(SB), Y9
 	VFMADD213PD  Y9, Y0, Y5
 	VFMADD213PD  Y9, Y1, Y6
 	VFMADD213PD  Y9, Y2, Y7
-	VBROADCASTSD constants<>+240(SB), Y9
+	VBROADCASTSD constants<>+248(SB), Y9
 	VFMADD213PD  Y9, Y0, Y5
 	VFMADD213PD  Y9, Y1, Y6
 	VFMADD213PD  Y9, Y2, Y7
@@ -4360,9 +4401,9 @@ rows3ColsDone:
 	LEAQ         constants<>+64(SB), R9
 	NEGQ         R8
 	VMOVUPD      (R9)(R8*8), Y0
-	VBROADCASTSD constants<>+128(SB), Y1
-	VBROADCASTSD constants<>+128(SB), Y2
-	VBROADCASTSD constants<>+128(SB), Y3
+	VBROADCASTSD constants<>+136(SB), Y1
+	VBROADCASTSD constants<>+136(SB), Y2
+	VBROADCASTSD constants<>+136(SB), Y3
 	MOVQ         dim+136(FP), R8
 
 rows3Maskedtrue:
@@ -4380,15 +4421,15 @@ rows3Maskedtrue:
 	ADDQ         $0x20, DI
 	DECQ         R8
 	JNZ          rows3Maskedtrue
-	VBROADCASTSD constants<>+136(SB), Y4
+	VBROADCASTSD constants<>+144(SB), Y4
 	VMINPD       Y1, Y4, Y1
 	VMINPD       Y2, Y4, Y2
 	VMINPD       Y3, Y4, Y3
 	VSQRTPD      Y1, Y1
 	VSQRTPD      Y2, Y2
 	VSQRTPD      Y3, Y3
-	VBROADCASTSD constants<>+144(SB), Y4
-	VBROADCASTSD constants<>+152(SB), Y5
+	VBROADCASTSD constants<>+152(SB), Y4
+	VBROADCASTSD constants<>+160(SB), Y5
 	VMOVUPD      Y1, Y6
 	VFMADD213PD  Y5, Y4, Y6
 	VMOVUPD      Y2, Y7
@@ -4401,17 +4442,13 @@ rows3Maskedtrue:
 	VMOVUPD      Y1, Y10
 	VMOVUPD      Y2, Y11
 	VMOVUPD      Y3, Y12
-	VBROADCASTSD constants<>+160(SB), Y13
+	VBROADCASTSD constants<>+168(SB), Y13
 	VFNMADD231PD Y13, Y4, Y10
 	VFNMADD231PD Y13, Y9, Y11
 	VFNMADD231PD Y13, Y5, Y12
-	VBROADCASTSD constants<>+168(SB), Y4
-	VBROADCASTSD constants<>+168(SB), Y5
-	VBROADCASTSD constants<>+168(SB), Y9
-	VBROADCASTSD constants<>+176(SB), Y13
-	VFMADD213PD  Y13, Y10, Y4
-	VFMADD213PD  Y13, Y11, Y5
-	VFMADD213PD  Y13, Y12, Y9
+	VBROADCASTSD constants<>+176(SB), Y4
+	VBROADCASTSD constants<>+176(SB), Y5
+	VBROADCASTSD constants<>+176(SB), Y9
 	VBROADCASTSD constants<>+184(SB), Y13
 	VFMADD213PD  Y13, Y10, Y4
 	VFMADD213PD  Y13, Y11, Y5
@@ -4444,20 +4481,24 @@ rows3Maskedtrue:
 	VFMADD213PD  Y13, Y10, Y4
 	VFMADD213PD  Y13, Y11, Y5
 	VFMADD213PD  Y13, Y12, Y9
+	VBROADCASTSD constants<>+248(SB), Y13
+	VFMADD213PD  Y13, Y10, Y4
+	VFMADD213PD  Y13, Y11, Y5
+	VFMADD213PD  Y13, Y12, Y9
 	VPSLLQ       $0x34, Y6, Y6
 	VMULPD       Y6, Y4, Y4
 	VPSLLQ       $0x34, Y7, Y7
 	VMULPD       Y7, Y5, Y5
 	VPSLLQ       $0x34, Y8, Y8
 	VMULPD       Y8, Y9, Y9
-	VBROADCASTSD constants<>+264(SB), Y6
-	VBROADCASTSD constants<>+264(SB), Y7
-	VBROADCASTSD constants<>+264(SB), Y8
-	VBROADCASTSD constants<>+240(SB), Y10
+	VBROADCASTSD constants<>+272(SB), Y6
+	VBROADCASTSD constants<>+272(SB), Y7
+	VBROADCASTSD constants<>+272(SB), Y8
+	VBROADCASTSD constants<>+248(SB), Y10
 	VFMADD213PD  Y10, Y1, Y6
 	VFMADD213PD  Y10, Y2, Y7
 	VFMADD213PD  Y10, Y3, Y8
-	VBROADCASTSD constants<>+240(SB), Y10
+	VBROADCASTSD constants<>+248(SB), Y10
 	VFMADD213PD  Y10, Y1, Y6
 	VFMADD213PD  Y10, Y2, Y7
 	VFMADD213PD  Y10, Y3, Y8
@@ -4500,7 +4541,7 @@ rows1:
 	JL    rows1ColsDone
 
 rows1Cols:
-	VBROADCASTSD constants<>+128(SB), Y0
+	VBROADCASTSD constants<>+136(SB), Y0
 	MOVQ         DX, R8
 	MOVQ         dim+136(FP), R9
 
@@ -4513,20 +4554,18 @@ rows1Maskedfalse:
 	ADDQ         $0x20, SI
 	DECQ         R9
 	JNZ          rows1Maskedfalse
-	VBROADCASTSD constants<>+136(SB), Y1
+	VBROADCASTSD constants<>+144(SB), Y1
 	VMINPD       Y0, Y1, Y0
 	VSQRTPD      Y0, Y0
-	VBROADCASTSD constants<>+144(SB), Y1
-	VBROADCASTSD constants<>+152(SB), Y2
+	VBROADCASTSD constants<>+152(SB), Y1
+	VBROADCASTSD constants<>+160(SB), Y2
 	VMOVUPD      Y0, Y3
 	VFMADD213PD  Y2, Y1, Y3
 	VSUBPD       Y2, Y3, Y1
 	VMOVUPD      Y0, Y2
-	VBROADCASTSD constants<>+160(SB), Y4
+	VBROADCASTSD constants<>+168(SB), Y4
 	VFNMADD231PD Y4, Y1, Y2
-	VBROADCASTSD constants<>+168(SB), Y1
-	VBROADCASTSD constants<>+176(SB), Y4
-	VFMADD213PD  Y4, Y2, Y1
+	VBROADCASTSD constants<>+176(SB), Y1
 	VBROADCASTSD constants<>+184(SB), Y4
 	VFMADD213PD  Y4, Y2, Y1
 	VBROADCASTSD constants<>+192(SB), Y4
@@ -4543,12 +4582,14 @@ rows1Maskedfalse:
 	VFMADD213PD  Y4, Y2, Y1
 	VBROADCASTSD constants<>+240(SB), Y4
 	VFMADD213PD  Y4, Y2, Y1
+	VBROADCASTSD constants<>+248(SB), Y4
+	VFMADD213PD  Y4, Y2, Y1
 	VPSLLQ       $0x34, Y3, Y3
 	VMULPD       Y3, Y1, Y1
-	VBROADCASTSD constants<>+264(SB), Y2
-	VBROADCASTSD constants<>+240(SB), Y3
+	VBROADCASTSD constants<>+272(SB), Y2
+	VBROADCASTSD constants<>+248(SB), Y3
 	VFMADD213PD  Y3, Y0, Y2
-	VBROADCASTSD constants<>+240(SB), Y3
+	VBROADCASTSD constants<>+248(SB), Y3
 	VFMADD213PD  Y3, Y0, Y2
 	VMULPD       Y1, Y2, Y0
 	MOVQ         phiStride+24(FP), R8
@@ -4565,7 +4606,7 @@ rows1ColsDone:
 	LEAQ         constants<>+64(SB), R8
 	NEGQ         DI
 	VMOVUPD      (R8)(DI*8), Y0
-	VBROADCASTSD constants<>+128(SB), Y1
+	VBROADCASTSD constants<>+136(SB), Y1
 	MOVQ         dim+136(FP), DI
 
 rows1Maskedtrue:
@@ -4577,20 +4618,18 @@ rows1Maskedtrue:
 	ADDQ         $0x20, SI
 	DECQ         DI
 	JNZ          rows1Maskedtrue
-	VBROADCASTSD constants<>+136(SB), Y2
+	VBROADCASTSD constants<>+144(SB), Y2
 	VMINPD       Y1, Y2, Y1
 	VSQRTPD      Y1, Y1
-	VBROADCASTSD constants<>+144(SB), Y2
-	VBROADCASTSD constants<>+152(SB), Y3
+	VBROADCASTSD constants<>+152(SB), Y2
+	VBROADCASTSD constants<>+160(SB), Y3
 	VMOVUPD      Y1, Y4
 	VFMADD213PD  Y3, Y2, Y4
 	VSUBPD       Y3, Y4, Y2
 	VMOVUPD      Y1, Y3
-	VBROADCASTSD constants<>+160(SB), Y5
+	VBROADCASTSD constants<>+168(SB), Y5
 	VFNMADD231PD Y5, Y2, Y3
-	VBROADCASTSD constants<>+168(SB), Y2
-	VBROADCASTSD constants<>+176(SB), Y5
-	VFMADD213PD  Y5, Y3, Y2
+	VBROADCASTSD constants<>+176(SB), Y2
 	VBROADCASTSD constants<>+184(SB), Y5
 	VFMADD213PD  Y5, Y3, Y2
 	VBROADCASTSD constants<>+192(SB), Y5
@@ -4607,12 +4646,14 @@ rows1Maskedtrue:
 	VFMADD213PD  Y5, Y3, Y2
 	VBROADCASTSD constants<>+240(SB), Y5
 	VFMADD213PD  Y5, Y3, Y2
+	VBROADCASTSD constants<>+248(SB), Y5
+	VFMADD213PD  Y5, Y3, Y2
 	VPSLLQ       $0x34, Y4, Y4
 	VMULPD       Y4, Y2, Y2
-	VBROADCASTSD constants<>+264(SB), Y3
-	VBROADCASTSD constants<>+240(SB), Y4
+	VBROADCASTSD constants<>+272(SB), Y3
+	VBROADCASTSD constants<>+248(SB), Y4
 	VFMADD213PD  Y4, Y1, Y3
-	VBROADCASTSD constants<>+240(SB), Y4
+	VBROADCASTSD constants<>+248(SB), Y4
 	VFMADD213PD  Y4, Y1, Y3
 	VMULPD       Y2, Y3, Y1
 	MOVQ         phiStride+24(FP), DX
@@ -4662,9 +4703,9 @@ rows3:
 	JL    rows3ColsDone
 
 rows3Cols:
-	VBROADCASTSD constants<>+128(SB), Y0
-	VBROADCASTSD constants<>+128(SB), Y1
-	VBROADCASTSD constants<>+128(SB), Y2
+	VBROADCASTSD constants<>+136(SB), Y0
+	VBROADCASTSD constants<>+136(SB), Y1
+	VBROADCASTSD constants<>+136(SB), Y2
 	MOVQ         DX, R10
 	MOVQ         dim+136(FP), R11
 
@@ -4683,15 +4724,15 @@ rows3Maskedfalse:
 	ADDQ         $0x20, R8
 	DECQ         R11
 	JNZ          rows3Maskedfalse
-	VBROADCASTSD constants<>+136(SB), Y3
+	VBROADCASTSD constants<>+144(SB), Y3
 	VMINPD       Y0, Y3, Y0
 	VMINPD       Y1, Y3, Y1
 	VMINPD       Y2, Y3, Y2
 	VSQRTPD      Y0, Y0
 	VSQRTPD      Y1, Y1
 	VSQRTPD      Y2, Y2
-	VBROADCASTSD constants<>+144(SB), Y3
-	VBROADCASTSD constants<>+152(SB), Y4
+	VBROADCASTSD constants<>+152(SB), Y3
+	VBROADCASTSD constants<>+160(SB), Y4
 	VMOVUPD      Y0, Y5
 	VFMADD213PD  Y4, Y3, Y5
 	VMOVUPD      Y1, Y6
@@ -4704,17 +4745,13 @@ rows3Maskedfalse:
 	VMOVUPD      Y0, Y9
 	VMOVUPD      Y1, Y10
 	VMOVUPD      Y2, Y11
-	VBROADCASTSD constants<>+160(SB), Y12
+	VBROADCASTSD constants<>+168(SB), Y12
 	VFNMADD231PD Y12, Y3, Y9
 	VFNMADD231PD Y12, Y8, Y10
 	VFNMADD231PD Y12, Y4, Y11
-	VBROADCASTSD constants<>+168(SB), Y3
-	VBROADCASTSD constants<>+168(SB), Y4
-	VBROADCASTSD constants<>+168(SB), Y8
-	VBROADCASTSD constants<>+176(SB), Y12
-	VFMADD213PD  Y12, Y9, Y3
-	VFMADD213PD  Y12, Y10, Y4
-	VFMADD213PD  Y12, Y11, Y8
+	VBROADCASTSD constants<>+176(SB), Y3
+	VBROADCASTSD constants<>+176(SB), Y4
+	VBROADCASTSD constants<>+176(SB), Y8
 	VBROADCASTSD constants<>+184(SB), Y12
 	VFMADD213PD  Y12, Y9, Y3
 	VFMADD213PD  Y12, Y10, Y4
@@ -4747,20 +4784,24 @@ rows3Maskedfalse:
 	VFMADD213PD  Y12, Y9, Y3
 	VFMADD213PD  Y12, Y10, Y4
 	VFMADD213PD  Y12, Y11, Y8
+	VBROADCASTSD constants<>+248(SB), Y12
+	VFMADD213PD  Y12, Y9, Y3
+	VFMADD213PD  Y12, Y10, Y4
+	VFMADD213PD  Y12, Y11, Y8
 	VPSLLQ       $0x34, Y5, Y5
 	VMULPD       Y5, Y3, Y3
 	VPSLLQ       $0x34, Y6, Y6
 	VMULPD       Y6, Y4, Y4
 	VPSLLQ       $0x34, Y7, Y7
 	VMULPD       Y7, Y8, Y8
-	VBROADCASTSD constants<>+264(SB), Y5
-	VBROADCASTSD constants<>+264(SB), Y6
-	VBROADCASTSD constants<>+264(SB), Y7
-	VBROADCASTSD constants<>+240(SB), Y9
+	VBROADCASTSD constants<>+272(SB), Y5
+	VBROADCASTSD constants<>+272(SB), Y6
+	VBROADCASTSD constants<>+272(SB), Y7
+	VBROADCASTSD constants<>+248(SB), Y9
 	VFMADD213PD  Y9, Y0, Y5
 	VFMADD213PD  Y9, Y1, Y6
 	VFMADD213PD  Y9, Y2, Y7
-	VBROADCASTSD constants<>+240(SB), Y9
+	VBROADCASTSD constants<>+248(SB), Y9
 	VFMADD213PD  Y9, Y0, Y5
 	VFMADD213PD  Y9, Y1, Y6
 	VFMADD213PD  Y9, Y2, Y7
@@ -4770,7 +4811,7 @@ rows3Maskedfalse:
 	VFMADD213PD  Y3, Y3, Y0
 	VFMADD213PD  Y4, Y4, Y1
 	VFMADD213PD  Y8, Y8, Y2
-	VBROADCASTSD constants<>+272(SB), Y3
+	VBROADCASTSD constants<>+280(SB), Y3
 	VMULPD       Y3, Y0, Y0
 	VMULPD       Y3, Y1, Y1
 	VMULPD       Y3, Y2, Y2
@@ -4796,9 +4837,9 @@ rows3ColsDone:
 	LEAQ         constants<>+64(SB), R10
 	NEGQ         R9
 	VMOVUPD      (R10)(R9*8), Y0
-	VBROADCASTSD constants<>+128(SB), Y1
-	VBROADCASTSD constants<>+128(SB), Y2
-	VBROADCASTSD constants<>+128(SB), Y3
+	VBROADCASTSD constants<>+136(SB), Y1
+	VBROADCASTSD constants<>+136(SB), Y2
+	VBROADCASTSD constants<>+136(SB), Y3
 	MOVQ         dim+136(FP), R9
 
 rows3Maskedtrue:
@@ -4816,15 +4857,15 @@ rows3Maskedtrue:
 	ADDQ         $0x20, R8
 	DECQ         R9
 	JNZ          rows3Maskedtrue
-	VBROADCASTSD constants<>+136(SB), Y4
+	VBROADCASTSD constants<>+144(SB), Y4
 	VMINPD       Y1, Y4, Y1
 	VMINPD       Y2, Y4, Y2
 	VMINPD       Y3, Y4, Y3
 	VSQRTPD      Y1, Y1
 	VSQRTPD      Y2, Y2
 	VSQRTPD      Y3, Y3
-	VBROADCASTSD constants<>+144(SB), Y4
-	VBROADCASTSD constants<>+152(SB), Y5
+	VBROADCASTSD constants<>+152(SB), Y4
+	VBROADCASTSD constants<>+160(SB), Y5
 	VMOVUPD      Y1, Y6
 	VFMADD213PD  Y5, Y4, Y6
 	VMOVUPD      Y2, Y7
@@ -4837,17 +4878,13 @@ rows3Maskedtrue:
 	VMOVUPD      Y1, Y10
 	VMOVUPD      Y2, Y11
 	VMOVUPD      Y3, Y12
-	VBROADCASTSD constants<>+160(SB), Y13
+	VBROADCASTSD constants<>+168(SB), Y13
 	VFNMADD231PD Y13, Y4, Y10
 	VFNMADD231PD Y13, Y9, Y11
 	VFNMADD231PD Y13, Y5, Y12
-	VBROADCASTSD constants<>+168(SB), Y4
-	VBROADCASTSD constants<>+168(SB), Y5
-	VBROADCASTSD constants<>+168(SB), Y9
-	VBROADCASTSD constants<>+176(SB), Y13
-	VFMADD213PD  Y13, Y10, Y4
-	VFMADD213PD  Y13, Y11, Y5
-	VFMADD213PD  Y13, Y12, Y9
+	VBROADCASTSD constants<>+176(SB), Y4
+	VBROADCASTSD constants<>+176(SB), Y5
+	VBROADCASTSD constants<>+176(SB), Y9
 	VBROADCASTSD constants<>+184(SB), Y13
 	VFMADD213PD  Y13, Y10, Y4
 	VFMADD213PD  Y13, Y11, Y5
@@ -4880,20 +4917,24 @@ rows3Maskedtrue:
 	VFMADD213PD  Y13, Y10, Y4
 	VFMADD213PD  Y13, Y11, Y5
 	VFMADD213PD  Y13, Y12, Y9
+	VBROADCASTSD constants<>+248(SB), Y13
+	VFMADD213PD  Y13, Y10, Y4
+	VFMADD213PD  Y13, Y11, Y5
+	VFMADD213PD  Y13, Y12, Y9
 	VPSLLQ       $0x34, Y6, Y6
 	VMULPD       Y6, Y4, Y4
 	VPSLLQ       $0x34, Y7, Y7
 	VMULPD       Y7, Y5, Y5
 	VPSLLQ       $0x34, Y8, Y8
 	VMULPD       Y8, Y9, Y9
-	VBROADCASTSD constants<>+264(SB), Y6
-	VBROADCASTSD constants<>+264(SB), Y7
-	VBROADCASTSD constants<>+264(SB), Y8
-	VBROADCASTSD constants<>+240(SB), Y10
+	VBROADCASTSD constants<>+272(SB), Y6
+	VBROADCASTSD constants<>+272(SB), Y7
+	VBROADCASTSD constants<>+272(SB), Y8
+	VBROADCASTSD constants<>+248(SB), Y10
 	VFMADD213PD  Y10, Y1, Y6
 	VFMADD213PD  Y10, Y2, Y7
 	VFMADD213PD  Y10, Y3, Y8
-	VBROADCASTSD constants<>+240(SB), Y10
+	VBROADCASTSD constants<>+248(SB), Y10
 	VFMADD213PD  Y10, Y1, Y6
 	VFMADD213PD  Y10, Y2, Y7
 	VFMADD213PD  Y10, Y3, Y8
@@ -4903,7 +4944,7 @@ rows3Maskedtrue:
 	VFMADD213PD  Y4, Y4, Y1
 	VFMADD213PD  Y5, Y5, Y2
 	VFMADD213PD  Y9, Y9, Y3
-	VBROADCASTSD constants<>+272(SB), Y4
+	VBROADCASTSD constants<>+280(SB), Y4
 	VMULPD       Y4, Y1, Y1
 	VMULPD       Y4, Y2, Y2
 	VMULPD       Y4, Y3, Y3
@@ -4954,7 +4995,7 @@ rows1:
 	JL    rows1ColsDone
 
 rows1Cols:
-	VBROADCASTSD constants<>+128(SB), Y0
+	VBROADCASTSD constants<>+136(SB), Y0
 	MOVQ         DX, R9
 	MOVQ         dim+136(FP), R10
 
@@ -4967,20 +5008,18 @@ rows1Maskedfalse:
 	ADDQ         $0x20, DI
 	DECQ         R10
 	JNZ          rows1Maskedfalse
-	VBROADCASTSD constants<>+136(SB), Y1
+	VBROADCASTSD constants<>+144(SB), Y1
 	VMINPD       Y0, Y1, Y0
 	VSQRTPD      Y0, Y0
-	VBROADCASTSD constants<>+144(SB), Y1
-	VBROADCASTSD constants<>+152(SB), Y2
+	VBROADCASTSD constants<>+152(SB), Y1
+	VBROADCASTSD constants<>+160(SB), Y2
 	VMOVUPD      Y0, Y3
 	VFMADD213PD  Y2, Y1, Y3
 	VSUBPD       Y2, Y3, Y1
 	VMOVUPD      Y0, Y2
-	VBROADCASTSD constants<>+160(SB), Y4
+	VBROADCASTSD constants<>+168(SB), Y4
 	VFNMADD231PD Y4, Y1, Y2
-	VBROADCASTSD constants<>+168(SB), Y1
-	VBROADCASTSD constants<>+176(SB), Y4
-	VFMADD213PD  Y4, Y2, Y1
+	VBROADCASTSD constants<>+176(SB), Y1
 	VBROADCASTSD constants<>+184(SB), Y4
 	VFMADD213PD  Y4, Y2, Y1
 	VBROADCASTSD constants<>+192(SB), Y4
@@ -4997,16 +5036,18 @@ rows1Maskedfalse:
 	VFMADD213PD  Y4, Y2, Y1
 	VBROADCASTSD constants<>+240(SB), Y4
 	VFMADD213PD  Y4, Y2, Y1
+	VBROADCASTSD constants<>+248(SB), Y4
+	VFMADD213PD  Y4, Y2, Y1
 	VPSLLQ       $0x34, Y3, Y3
 	VMULPD       Y3, Y1, Y1
-	VBROADCASTSD constants<>+264(SB), Y2
-	VBROADCASTSD constants<>+240(SB), Y3
+	VBROADCASTSD constants<>+272(SB), Y2
+	VBROADCASTSD constants<>+248(SB), Y3
 	VFMADD213PD  Y3, Y0, Y2
-	VBROADCASTSD constants<>+240(SB), Y3
+	VBROADCASTSD constants<>+248(SB), Y3
 	VFMADD213PD  Y3, Y0, Y2
 	VMULPD       Y1, Y2, Y2
 	VFMADD213PD  Y1, Y1, Y0
-	VBROADCASTSD constants<>+272(SB), Y1
+	VBROADCASTSD constants<>+280(SB), Y1
 	VMULPD       Y1, Y0, Y0
 	MOVQ         phiStride+24(FP), R9
 	SHLQ         $0x03, R9
@@ -5026,7 +5067,7 @@ rows1ColsDone:
 	LEAQ         constants<>+64(SB), R9
 	NEGQ         R8
 	VMOVUPD      (R9)(R8*8), Y0
-	VBROADCASTSD constants<>+128(SB), Y1
+	VBROADCASTSD constants<>+136(SB), Y1
 	MOVQ         dim+136(FP), R8
 
 rows1Maskedtrue:
@@ -5038,20 +5079,18 @@ rows1Maskedtrue:
 	ADDQ         $0x20, DI
 	DECQ         R8
 	JNZ          rows1Maskedtrue
-	VBROADCASTSD constants<>+136(SB), Y2
+	VBROADCASTSD constants<>+144(SB), Y2
 	VMINPD       Y1, Y2, Y1
 	VSQRTPD      Y1, Y1
-	VBROADCASTSD constants<>+144(SB), Y2
-	VBROADCASTSD constants<>+152(SB), Y3
+	VBROADCASTSD constants<>+152(SB), Y2
+	VBROADCASTSD constants<>+160(SB), Y3
 	VMOVUPD      Y1, Y4
 	VFMADD213PD  Y3, Y2, Y4
 	VSUBPD       Y3, Y4, Y2
 	VMOVUPD      Y1, Y3
-	VBROADCASTSD constants<>+160(SB), Y5
+	VBROADCASTSD constants<>+168(SB), Y5
 	VFNMADD231PD Y5, Y2, Y3
-	VBROADCASTSD constants<>+168(SB), Y2
-	VBROADCASTSD constants<>+176(SB), Y5
-	VFMADD213PD  Y5, Y3, Y2
+	VBROADCASTSD constants<>+176(SB), Y2
 	VBROADCASTSD constants<>+184(SB), Y5
 	VFMADD213PD  Y5, Y3, Y2
 	VBROADCASTSD constants<>+192(SB), Y5
@@ -5068,16 +5107,18 @@ rows1Maskedtrue:
 	VFMADD213PD  Y5, Y3, Y2
 	VBROADCASTSD constants<>+240(SB), Y5
 	VFMADD213PD  Y5, Y3, Y2
+	VBROADCASTSD constants<>+248(SB), Y5
+	VFMADD213PD  Y5, Y3, Y2
 	VPSLLQ       $0x34, Y4, Y4
 	VMULPD       Y4, Y2, Y2
-	VBROADCASTSD constants<>+264(SB), Y3
-	VBROADCASTSD constants<>+240(SB), Y4
+	VBROADCASTSD constants<>+272(SB), Y3
+	VBROADCASTSD constants<>+248(SB), Y4
 	VFMADD213PD  Y4, Y1, Y3
-	VBROADCASTSD constants<>+240(SB), Y4
+	VBROADCASTSD constants<>+248(SB), Y4
 	VFMADD213PD  Y4, Y1, Y3
 	VMULPD       Y2, Y3, Y3
 	VFMADD213PD  Y2, Y2, Y1
-	VBROADCASTSD constants<>+272(SB), Y2
+	VBROADCASTSD constants<>+280(SB), Y2
 	VMULPD       Y2, Y1, Y1
 	MOVQ         phiStride+24(FP), DX
 	SHLQ         $0x03, DX
@@ -5125,9 +5166,9 @@ rows3:
 	JL    rows3ColsDone
 
 rows3Cols:
-	VBROADCASTSD constants<>+128(SB), Y0
-	VBROADCASTSD constants<>+128(SB), Y1
-	VBROADCASTSD constants<>+128(SB), Y2
+	VBROADCASTSD constants<>+136(SB), Y0
+	VBROADCASTSD constants<>+136(SB), Y1
+	VBROADCASTSD constants<>+136(SB), Y2
 	MOVQ         DX, R9
 	MOVQ         dim+136(FP), R10
 
@@ -5146,12 +5187,12 @@ rows3Maskedfalse:
 	ADDQ         $0x20, DI
 	DECQ         R10
 	JNZ          rows3Maskedfalse
-	VBROADCASTSD constants<>+280(SB), Y3
+	VBROADCASTSD constants<>+288(SB), Y3
 	VMINPD       Y0, Y3, Y0
 	VMINPD       Y1, Y3, Y1
 	VMINPD       Y2, Y3, Y2
-	VBROADCASTSD constants<>+144(SB), Y3
-	VBROADCASTSD constants<>+152(SB), Y4
+	VBROADCASTSD constants<>+152(SB), Y3
+	VBROADCASTSD constants<>+160(SB), Y4
 	VMOVUPD      Y0, Y5
 	VFMADD213PD  Y4, Y3, Y5
 	VMOVUPD      Y1, Y6
@@ -5164,17 +5205,13 @@ rows3Maskedfalse:
 	VMOVUPD      Y0, Y0
 	VMOVUPD      Y1, Y1
 	VMOVUPD      Y2, Y2
-	VBROADCASTSD constants<>+160(SB), Y9
+	VBROADCASTSD constants<>+168(SB), Y9
 	VFNMADD231PD Y9, Y3, Y0
 	VFNMADD231PD Y9, Y8, Y1
 	VFNMADD231PD Y9, Y4, Y2
-	VBROADCASTSD constants<>+168(SB), Y3
-	VBROADCASTSD constants<>+168(SB), Y4
-	VBROADCASTSD constants<>+168(SB), Y8
-	VBROADCASTSD constants<>+176(SB), Y9
-	VFMADD213PD  Y9, Y0, Y3
-	VFMADD213PD  Y9, Y1, Y4
-	VFMADD213PD  Y9, Y2, Y8
+	VBROADCASTSD constants<>+176(SB), Y3
+	VBROADCASTSD constants<>+176(SB), Y4
+	VBROADCASTSD constants<>+176(SB), Y8
 	VBROADCASTSD constants<>+184(SB), Y9
 	VFMADD213PD  Y9, Y0, Y3
 	VFMADD213PD  Y9, Y1, Y4
@@ -5207,6 +5244,10 @@ rows3Maskedfalse:
 	VFMADD213PD  Y9, Y0, Y3
 	VFMADD213PD  Y9, Y1, Y4
 	VFMADD213PD  Y9, Y2, Y8
+	VBROADCASTSD constants<>+248(SB), Y9
+	VFMADD213PD  Y9, Y0, Y3
+	VFMADD213PD  Y9, Y1, Y4
+	VFMADD213PD  Y9, Y2, Y8
 	VPSLLQ       $0x34, Y5, Y5
 	VMULPD       Y5, Y3, Y3
 	VPSLLQ       $0x34, Y6, Y6
@@ -5229,9 +5270,9 @@ rows3ColsDone:
 	LEAQ         constants<>+64(SB), R9
 	NEGQ         R8
 	VMOVUPD      (R9)(R8*8), Y0
-	VBROADCASTSD constants<>+128(SB), Y1
-	VBROADCASTSD constants<>+128(SB), Y2
-	VBROADCASTSD constants<>+128(SB), Y3
+	VBROADCASTSD constants<>+136(SB), Y1
+	VBROADCASTSD constants<>+136(SB), Y2
+	VBROADCASTSD constants<>+136(SB), Y3
 	MOVQ         dim+136(FP), R8
 
 rows3Maskedtrue:
@@ -5249,12 +5290,12 @@ rows3Maskedtrue:
 	ADDQ         $0x20, DI
 	DECQ         R8
 	JNZ          rows3Maskedtrue
-	VBROADCASTSD constants<>+280(SB), Y4
+	VBROADCASTSD constants<>+288(SB), Y4
 	VMINPD       Y1, Y4, Y1
 	VMINPD       Y2, Y4, Y2
 	VMINPD       Y3, Y4, Y3
-	VBROADCASTSD constants<>+144(SB), Y4
-	VBROADCASTSD constants<>+152(SB), Y5
+	VBROADCASTSD constants<>+152(SB), Y4
+	VBROADCASTSD constants<>+160(SB), Y5
 	VMOVUPD      Y1, Y6
 	VFMADD213PD  Y5, Y4, Y6
 	VMOVUPD      Y2, Y7
@@ -5267,17 +5308,13 @@ rows3Maskedtrue:
 	VMOVUPD      Y1, Y1
 	VMOVUPD      Y2, Y2
 	VMOVUPD      Y3, Y3
-	VBROADCASTSD constants<>+160(SB), Y10
+	VBROADCASTSD constants<>+168(SB), Y10
 	VFNMADD231PD Y10, Y4, Y1
 	VFNMADD231PD Y10, Y9, Y2
 	VFNMADD231PD Y10, Y5, Y3
-	VBROADCASTSD constants<>+168(SB), Y4
-	VBROADCASTSD constants<>+168(SB), Y5
-	VBROADCASTSD constants<>+168(SB), Y9
-	VBROADCASTSD constants<>+176(SB), Y10
-	VFMADD213PD  Y10, Y1, Y4
-	VFMADD213PD  Y10, Y2, Y5
-	VFMADD213PD  Y10, Y3, Y9
+	VBROADCASTSD constants<>+176(SB), Y4
+	VBROADCASTSD constants<>+176(SB), Y5
+	VBROADCASTSD constants<>+176(SB), Y9
 	VBROADCASTSD constants<>+184(SB), Y10
 	VFMADD213PD  Y10, Y1, Y4
 	VFMADD213PD  Y10, Y2, Y5
@@ -5307,6 +5344,10 @@ rows3Maskedtrue:
 	VFMADD213PD  Y10, Y2, Y5
 	VFMADD213PD  Y10, Y3, Y9
 	VBROADCASTSD constants<>+240(SB), Y10
+	VFMADD213PD  Y10, Y1, Y4
+	VFMADD213PD  Y10, Y2, Y5
+	VFMADD213PD  Y10, Y3, Y9
+	VBROADCASTSD constants<>+248(SB), Y10
 	VFMADD213PD  Y10, Y1, Y4
 	VFMADD213PD  Y10, Y2, Y5
 	VFMADD213PD  Y10, Y3, Y9
@@ -5352,7 +5393,7 @@ rows1:
 	JL    rows1ColsDone
 
 rows1Cols:
-	VBROADCASTSD constants<>+128(SB), Y0
+	VBROADCASTSD constants<>+136(SB), Y0
 	MOVQ         DX, R8
 	MOVQ         dim+136(FP), R9
 
@@ -5365,19 +5406,17 @@ rows1Maskedfalse:
 	ADDQ         $0x20, SI
 	DECQ         R9
 	JNZ          rows1Maskedfalse
-	VBROADCASTSD constants<>+280(SB), Y1
+	VBROADCASTSD constants<>+288(SB), Y1
 	VMINPD       Y0, Y1, Y0
-	VBROADCASTSD constants<>+144(SB), Y1
-	VBROADCASTSD constants<>+152(SB), Y2
+	VBROADCASTSD constants<>+152(SB), Y1
+	VBROADCASTSD constants<>+160(SB), Y2
 	VMOVUPD      Y0, Y3
 	VFMADD213PD  Y2, Y1, Y3
 	VSUBPD       Y2, Y3, Y1
 	VMOVUPD      Y0, Y0
-	VBROADCASTSD constants<>+160(SB), Y2
+	VBROADCASTSD constants<>+168(SB), Y2
 	VFNMADD231PD Y2, Y1, Y0
-	VBROADCASTSD constants<>+168(SB), Y1
-	VBROADCASTSD constants<>+176(SB), Y2
-	VFMADD213PD  Y2, Y0, Y1
+	VBROADCASTSD constants<>+176(SB), Y1
 	VBROADCASTSD constants<>+184(SB), Y2
 	VFMADD213PD  Y2, Y0, Y1
 	VBROADCASTSD constants<>+192(SB), Y2
@@ -5393,6 +5432,8 @@ rows1Maskedfalse:
 	VBROADCASTSD constants<>+232(SB), Y2
 	VFMADD213PD  Y2, Y0, Y1
 	VBROADCASTSD constants<>+240(SB), Y2
+	VFMADD213PD  Y2, Y0, Y1
+	VBROADCASTSD constants<>+248(SB), Y2
 	VFMADD213PD  Y2, Y0, Y1
 	VPSLLQ       $0x34, Y3, Y3
 	VMULPD       Y3, Y1, Y1
@@ -5410,7 +5451,7 @@ rows1ColsDone:
 	LEAQ         constants<>+64(SB), R8
 	NEGQ         DI
 	VMOVUPD      (R8)(DI*8), Y0
-	VBROADCASTSD constants<>+128(SB), Y1
+	VBROADCASTSD constants<>+136(SB), Y1
 	MOVQ         dim+136(FP), DI
 
 rows1Maskedtrue:
@@ -5422,19 +5463,17 @@ rows1Maskedtrue:
 	ADDQ         $0x20, SI
 	DECQ         DI
 	JNZ          rows1Maskedtrue
-	VBROADCASTSD constants<>+280(SB), Y2
+	VBROADCASTSD constants<>+288(SB), Y2
 	VMINPD       Y1, Y2, Y1
-	VBROADCASTSD constants<>+144(SB), Y2
-	VBROADCASTSD constants<>+152(SB), Y3
+	VBROADCASTSD constants<>+152(SB), Y2
+	VBROADCASTSD constants<>+160(SB), Y3
 	VMOVUPD      Y1, Y4
 	VFMADD213PD  Y3, Y2, Y4
 	VSUBPD       Y3, Y4, Y2
 	VMOVUPD      Y1, Y1
-	VBROADCASTSD constants<>+160(SB), Y3
+	VBROADCASTSD constants<>+168(SB), Y3
 	VFNMADD231PD Y3, Y2, Y1
-	VBROADCASTSD constants<>+168(SB), Y2
-	VBROADCASTSD constants<>+176(SB), Y3
-	VFMADD213PD  Y3, Y1, Y2
+	VBROADCASTSD constants<>+176(SB), Y2
 	VBROADCASTSD constants<>+184(SB), Y3
 	VFMADD213PD  Y3, Y1, Y2
 	VBROADCASTSD constants<>+192(SB), Y3
@@ -5450,6 +5489,8 @@ rows1Maskedtrue:
 	VBROADCASTSD constants<>+232(SB), Y3
 	VFMADD213PD  Y3, Y1, Y2
 	VBROADCASTSD constants<>+240(SB), Y3
+	VFMADD213PD  Y3, Y1, Y2
+	VBROADCASTSD constants<>+248(SB), Y3
 	VFMADD213PD  Y3, Y1, Y2
 	VPSLLQ       $0x34, Y4, Y4
 	VMULPD       Y4, Y2, Y2
@@ -5500,9 +5541,9 @@ rows3:
 	JL    rows3ColsDone
 
 rows3Cols:
-	VBROADCASTSD constants<>+128(SB), Y0
-	VBROADCASTSD constants<>+128(SB), Y1
-	VBROADCASTSD constants<>+128(SB), Y2
+	VBROADCASTSD constants<>+136(SB), Y0
+	VBROADCASTSD constants<>+136(SB), Y1
+	VBROADCASTSD constants<>+136(SB), Y2
 	MOVQ         DX, R10
 	MOVQ         dim+136(FP), R11
 
@@ -5521,12 +5562,12 @@ rows3Maskedfalse:
 	ADDQ         $0x20, R8
 	DECQ         R11
 	JNZ          rows3Maskedfalse
-	VBROADCASTSD constants<>+280(SB), Y3
+	VBROADCASTSD constants<>+288(SB), Y3
 	VMINPD       Y0, Y3, Y0
 	VMINPD       Y1, Y3, Y1
 	VMINPD       Y2, Y3, Y2
-	VBROADCASTSD constants<>+144(SB), Y3
-	VBROADCASTSD constants<>+152(SB), Y4
+	VBROADCASTSD constants<>+152(SB), Y3
+	VBROADCASTSD constants<>+160(SB), Y4
 	VMOVUPD      Y0, Y5
 	VFMADD213PD  Y4, Y3, Y5
 	VMOVUPD      Y1, Y6
@@ -5539,17 +5580,13 @@ rows3Maskedfalse:
 	VMOVUPD      Y0, Y0
 	VMOVUPD      Y1, Y1
 	VMOVUPD      Y2, Y2
-	VBROADCASTSD constants<>+160(SB), Y9
+	VBROADCASTSD constants<>+168(SB), Y9
 	VFNMADD231PD Y9, Y3, Y0
 	VFNMADD231PD Y9, Y8, Y1
 	VFNMADD231PD Y9, Y4, Y2
-	VBROADCASTSD constants<>+168(SB), Y3
-	VBROADCASTSD constants<>+168(SB), Y4
-	VBROADCASTSD constants<>+168(SB), Y8
-	VBROADCASTSD constants<>+176(SB), Y9
-	VFMADD213PD  Y9, Y0, Y3
-	VFMADD213PD  Y9, Y1, Y4
-	VFMADD213PD  Y9, Y2, Y8
+	VBROADCASTSD constants<>+176(SB), Y3
+	VBROADCASTSD constants<>+176(SB), Y4
+	VBROADCASTSD constants<>+176(SB), Y8
 	VBROADCASTSD constants<>+184(SB), Y9
 	VFMADD213PD  Y9, Y0, Y3
 	VFMADD213PD  Y9, Y1, Y4
@@ -5582,13 +5619,17 @@ rows3Maskedfalse:
 	VFMADD213PD  Y9, Y0, Y3
 	VFMADD213PD  Y9, Y1, Y4
 	VFMADD213PD  Y9, Y2, Y8
+	VBROADCASTSD constants<>+248(SB), Y9
+	VFMADD213PD  Y9, Y0, Y3
+	VFMADD213PD  Y9, Y1, Y4
+	VFMADD213PD  Y9, Y2, Y8
 	VPSLLQ       $0x34, Y5, Y5
 	VMULPD       Y5, Y3, Y3
 	VPSLLQ       $0x34, Y6, Y6
 	VMULPD       Y6, Y4, Y4
 	VPSLLQ       $0x34, Y7, Y7
 	VMULPD       Y7, Y8, Y8
-	VBROADCASTSD constants<>+288(SB), Y0
+	VBROADCASTSD constants<>+296(SB), Y0
 	VMULPD       Y0, Y3, Y1
 	VMULPD       Y0, Y4, Y2
 	VMULPD       Y0, Y8, Y0
@@ -5614,9 +5655,9 @@ rows3ColsDone:
 	LEAQ         constants<>+64(SB), R10
 	NEGQ         R9
 	VMOVUPD      (R10)(R9*8), Y0
-	VBROADCASTSD constants<>+128(SB), Y1
-	VBROADCASTSD constants<>+128(SB), Y2
-	VBROADCASTSD constants<>+128(SB), Y3
+	VBROADCASTSD constants<>+136(SB), Y1
+	VBROADCASTSD constants<>+136(SB), Y2
+	VBROADCASTSD constants<>+136(SB), Y3
 	MOVQ         dim+136(FP), R9
 
 rows3Maskedtrue:
@@ -5634,12 +5675,12 @@ rows3Maskedtrue:
 	ADDQ         $0x20, R8
 	DECQ         R9
 	JNZ          rows3Maskedtrue
-	VBROADCASTSD constants<>+280(SB), Y4
+	VBROADCASTSD constants<>+288(SB), Y4
 	VMINPD       Y1, Y4, Y1
 	VMINPD       Y2, Y4, Y2
 	VMINPD       Y3, Y4, Y3
-	VBROADCASTSD constants<>+144(SB), Y4
-	VBROADCASTSD constants<>+152(SB), Y5
+	VBROADCASTSD constants<>+152(SB), Y4
+	VBROADCASTSD constants<>+160(SB), Y5
 	VMOVUPD      Y1, Y6
 	VFMADD213PD  Y5, Y4, Y6
 	VMOVUPD      Y2, Y7
@@ -5652,17 +5693,13 @@ rows3Maskedtrue:
 	VMOVUPD      Y1, Y1
 	VMOVUPD      Y2, Y2
 	VMOVUPD      Y3, Y3
-	VBROADCASTSD constants<>+160(SB), Y10
+	VBROADCASTSD constants<>+168(SB), Y10
 	VFNMADD231PD Y10, Y4, Y1
 	VFNMADD231PD Y10, Y9, Y2
 	VFNMADD231PD Y10, Y5, Y3
-	VBROADCASTSD constants<>+168(SB), Y4
-	VBROADCASTSD constants<>+168(SB), Y5
-	VBROADCASTSD constants<>+168(SB), Y9
-	VBROADCASTSD constants<>+176(SB), Y10
-	VFMADD213PD  Y10, Y1, Y4
-	VFMADD213PD  Y10, Y2, Y5
-	VFMADD213PD  Y10, Y3, Y9
+	VBROADCASTSD constants<>+176(SB), Y4
+	VBROADCASTSD constants<>+176(SB), Y5
+	VBROADCASTSD constants<>+176(SB), Y9
 	VBROADCASTSD constants<>+184(SB), Y10
 	VFMADD213PD  Y10, Y1, Y4
 	VFMADD213PD  Y10, Y2, Y5
@@ -5695,13 +5732,17 @@ rows3Maskedtrue:
 	VFMADD213PD  Y10, Y1, Y4
 	VFMADD213PD  Y10, Y2, Y5
 	VFMADD213PD  Y10, Y3, Y9
+	VBROADCASTSD constants<>+248(SB), Y10
+	VFMADD213PD  Y10, Y1, Y4
+	VFMADD213PD  Y10, Y2, Y5
+	VFMADD213PD  Y10, Y3, Y9
 	VPSLLQ       $0x34, Y6, Y6
 	VMULPD       Y6, Y4, Y4
 	VPSLLQ       $0x34, Y7, Y7
 	VMULPD       Y7, Y5, Y5
 	VPSLLQ       $0x34, Y8, Y8
 	VMULPD       Y8, Y9, Y9
-	VBROADCASTSD constants<>+288(SB), Y1
+	VBROADCASTSD constants<>+296(SB), Y1
 	VMULPD       Y1, Y4, Y2
 	VMULPD       Y1, Y5, Y3
 	VMULPD       Y1, Y9, Y1
@@ -5752,7 +5793,7 @@ rows1:
 	JL    rows1ColsDone
 
 rows1Cols:
-	VBROADCASTSD constants<>+128(SB), Y0
+	VBROADCASTSD constants<>+136(SB), Y0
 	MOVQ         DX, R9
 	MOVQ         dim+136(FP), R10
 
@@ -5765,19 +5806,17 @@ rows1Maskedfalse:
 	ADDQ         $0x20, DI
 	DECQ         R10
 	JNZ          rows1Maskedfalse
-	VBROADCASTSD constants<>+280(SB), Y1
+	VBROADCASTSD constants<>+288(SB), Y1
 	VMINPD       Y0, Y1, Y0
-	VBROADCASTSD constants<>+144(SB), Y1
-	VBROADCASTSD constants<>+152(SB), Y2
+	VBROADCASTSD constants<>+152(SB), Y1
+	VBROADCASTSD constants<>+160(SB), Y2
 	VMOVUPD      Y0, Y3
 	VFMADD213PD  Y2, Y1, Y3
 	VSUBPD       Y2, Y3, Y1
 	VMOVUPD      Y0, Y0
-	VBROADCASTSD constants<>+160(SB), Y2
+	VBROADCASTSD constants<>+168(SB), Y2
 	VFNMADD231PD Y2, Y1, Y0
-	VBROADCASTSD constants<>+168(SB), Y1
-	VBROADCASTSD constants<>+176(SB), Y2
-	VFMADD213PD  Y2, Y0, Y1
+	VBROADCASTSD constants<>+176(SB), Y1
 	VBROADCASTSD constants<>+184(SB), Y2
 	VFMADD213PD  Y2, Y0, Y1
 	VBROADCASTSD constants<>+192(SB), Y2
@@ -5794,9 +5833,11 @@ rows1Maskedfalse:
 	VFMADD213PD  Y2, Y0, Y1
 	VBROADCASTSD constants<>+240(SB), Y2
 	VFMADD213PD  Y2, Y0, Y1
+	VBROADCASTSD constants<>+248(SB), Y2
+	VFMADD213PD  Y2, Y0, Y1
 	VPSLLQ       $0x34, Y3, Y3
 	VMULPD       Y3, Y1, Y1
-	VBROADCASTSD constants<>+288(SB), Y0
+	VBROADCASTSD constants<>+296(SB), Y0
 	VMULPD       Y0, Y1, Y0
 	MOVQ         phiStride+24(FP), R9
 	SHLQ         $0x03, R9
@@ -5816,7 +5857,7 @@ rows1ColsDone:
 	LEAQ         constants<>+64(SB), R9
 	NEGQ         R8
 	VMOVUPD      (R9)(R8*8), Y0
-	VBROADCASTSD constants<>+128(SB), Y1
+	VBROADCASTSD constants<>+136(SB), Y1
 	MOVQ         dim+136(FP), R8
 
 rows1Maskedtrue:
@@ -5828,19 +5869,17 @@ rows1Maskedtrue:
 	ADDQ         $0x20, DI
 	DECQ         R8
 	JNZ          rows1Maskedtrue
-	VBROADCASTSD constants<>+280(SB), Y2
+	VBROADCASTSD constants<>+288(SB), Y2
 	VMINPD       Y1, Y2, Y1
-	VBROADCASTSD constants<>+144(SB), Y2
-	VBROADCASTSD constants<>+152(SB), Y3
+	VBROADCASTSD constants<>+152(SB), Y2
+	VBROADCASTSD constants<>+160(SB), Y3
 	VMOVUPD      Y1, Y4
 	VFMADD213PD  Y3, Y2, Y4
 	VSUBPD       Y3, Y4, Y2
 	VMOVUPD      Y1, Y1
-	VBROADCASTSD constants<>+160(SB), Y3
+	VBROADCASTSD constants<>+168(SB), Y3
 	VFNMADD231PD Y3, Y2, Y1
-	VBROADCASTSD constants<>+168(SB), Y2
-	VBROADCASTSD constants<>+176(SB), Y3
-	VFMADD213PD  Y3, Y1, Y2
+	VBROADCASTSD constants<>+176(SB), Y2
 	VBROADCASTSD constants<>+184(SB), Y3
 	VFMADD213PD  Y3, Y1, Y2
 	VBROADCASTSD constants<>+192(SB), Y3
@@ -5857,9 +5896,11 @@ rows1Maskedtrue:
 	VFMADD213PD  Y3, Y1, Y2
 	VBROADCASTSD constants<>+240(SB), Y3
 	VFMADD213PD  Y3, Y1, Y2
+	VBROADCASTSD constants<>+248(SB), Y3
+	VFMADD213PD  Y3, Y1, Y2
 	VPSLLQ       $0x34, Y4, Y4
 	VMULPD       Y4, Y2, Y2
-	VBROADCASTSD constants<>+288(SB), Y1
+	VBROADCASTSD constants<>+296(SB), Y1
 	VMULPD       Y1, Y2, Y1
 	MOVQ         phiStride+24(FP), DX
 	SHLQ         $0x03, DX
@@ -5894,16 +5935,16 @@ chains:
 	VMOVUPD      (CX)(BX*1), Y0
 	VMOVUPD      32(CX)(BX*1), Y1
 	VMOVUPD      64(CX)(BX*1), Y2
-	VBROADCASTSD constants<>+296(SB), Y3
+	VBROADCASTSD constants<>+304(SB), Y3
 	VMAXPD       Y0, Y3, Y0
 	VMAXPD       Y1, Y3, Y1
 	VMAXPD       Y2, Y3, Y2
-	VBROADCASTSD constants<>+304(SB), Y3
+	VBROADCASTSD constants<>+312(SB), Y3
 	VMINPD       Y0, Y3, Y0
 	VMINPD       Y1, Y3, Y1
 	VMINPD       Y2, Y3, Y2
-	VBROADCASTSD constants<>+312(SB), Y3
-	VBROADCASTSD constants<>+152(SB), Y4
+	VBROADCASTSD constants<>+320(SB), Y3
+	VBROADCASTSD constants<>+160(SB), Y4
 	VMOVUPD      Y0, Y5
 	VFMADD213PD  Y4, Y3, Y5
 	VMOVUPD      Y1, Y6
@@ -5916,21 +5957,17 @@ chains:
 	VMOVUPD      Y0, Y0
 	VMOVUPD      Y1, Y1
 	VMOVUPD      Y2, Y2
-	VBROADCASTSD constants<>+320(SB), Y6
-	VFNMADD231PD Y6, Y3, Y0
-	VFNMADD231PD Y6, Y5, Y1
-	VFNMADD231PD Y6, Y4, Y2
 	VBROADCASTSD constants<>+328(SB), Y6
 	VFNMADD231PD Y6, Y3, Y0
 	VFNMADD231PD Y6, Y5, Y1
 	VFNMADD231PD Y6, Y4, Y2
 	VBROADCASTSD constants<>+336(SB), Y6
-	VBROADCASTSD constants<>+336(SB), Y7
-	VBROADCASTSD constants<>+336(SB), Y8
-	VBROADCASTSD constants<>+344(SB), Y9
-	VFMADD213PD  Y9, Y0, Y6
-	VFMADD213PD  Y9, Y1, Y7
-	VFMADD213PD  Y9, Y2, Y8
+	VFNMADD231PD Y6, Y3, Y0
+	VFNMADD231PD Y6, Y5, Y1
+	VFNMADD231PD Y6, Y4, Y2
+	VBROADCASTSD constants<>+344(SB), Y6
+	VBROADCASTSD constants<>+344(SB), Y7
+	VBROADCASTSD constants<>+344(SB), Y8
 	VBROADCASTSD constants<>+352(SB), Y9
 	VFMADD213PD  Y9, Y0, Y6
 	VFMADD213PD  Y9, Y1, Y7
@@ -5963,16 +6000,20 @@ chains:
 	VFMADD213PD  Y9, Y0, Y6
 	VFMADD213PD  Y9, Y1, Y7
 	VFMADD213PD  Y9, Y2, Y8
-	VBROADCASTSD constants<>+240(SB), Y9
+	VBROADCASTSD constants<>+416(SB), Y9
 	VFMADD213PD  Y9, Y0, Y6
 	VFMADD213PD  Y9, Y1, Y7
 	VFMADD213PD  Y9, Y2, Y8
-	VBROADCASTSD constants<>+240(SB), Y9
+	VBROADCASTSD constants<>+248(SB), Y9
 	VFMADD213PD  Y9, Y0, Y6
 	VFMADD213PD  Y9, Y1, Y7
 	VFMADD213PD  Y9, Y2, Y8
-	VBROADCASTSD constants<>+416(SB), Y0
-	VBROADCASTSD constants<>+152(SB), Y1
+	VBROADCASTSD constants<>+248(SB), Y9
+	VFMADD213PD  Y9, Y0, Y6
+	VFMADD213PD  Y9, Y1, Y7
+	VFMADD213PD  Y9, Y2, Y8
+	VBROADCASTSD constants<>+424(SB), Y0
+	VBROADCASTSD constants<>+160(SB), Y1
 	VMOVUPD      Y3, Y2
 	VFMADD213PD  Y1, Y0, Y2
 	VSUBPD       Y1, Y2, Y9
@@ -6014,23 +6055,21 @@ chainsDone:
 
 rest:
 	VMOVUPD      (CX)(BX*1), Y0
-	VBROADCASTSD constants<>+296(SB), Y1
-	VMAXPD       Y0, Y1, Y0
 	VBROADCASTSD constants<>+304(SB), Y1
-	VMINPD       Y0, Y1, Y0
+	VMAXPD       Y0, Y1, Y0
 	VBROADCASTSD constants<>+312(SB), Y1
-	VBROADCASTSD constants<>+152(SB), Y2
+	VMINPD       Y0, Y1, Y0
+	VBROADCASTSD constants<>+320(SB), Y1
+	VBROADCASTSD constants<>+160(SB), Y2
 	VMOVUPD      Y0, Y3
 	VFMADD213PD  Y2, Y1, Y3
 	VSUBPD       Y2, Y3, Y1
 	VMOVUPD      Y0, Y0
-	VBROADCASTSD constants<>+320(SB), Y2
-	VFNMADD231PD Y2, Y1, Y0
 	VBROADCASTSD constants<>+328(SB), Y2
 	VFNMADD231PD Y2, Y1, Y0
 	VBROADCASTSD constants<>+336(SB), Y2
-	VBROADCASTSD constants<>+344(SB), Y3
-	VFMADD213PD  Y3, Y0, Y2
+	VFNMADD231PD Y2, Y1, Y0
+	VBROADCASTSD constants<>+344(SB), Y2
 	VBROADCASTSD constants<>+352(SB), Y3
 	VFMADD213PD  Y3, Y0, Y2
 	VBROADCASTSD constants<>+360(SB), Y3
@@ -6047,12 +6086,14 @@ rest:
 	VFMADD213PD  Y3, Y0, Y2
 	VBROADCASTSD constants<>+408(SB), Y3
 	VFMADD213PD  Y3, Y0, Y2
-	VBROADCASTSD constants<>+240(SB), Y3
+	VBROADCASTSD constants<>+416(SB), Y3
 	VFMADD213PD  Y3, Y0, Y2
-	VBROADCASTSD constants<>+240(SB), Y3
+	VBROADCASTSD constants<>+248(SB), Y3
 	VFMADD213PD  Y3, Y0, Y2
-	VBROADCASTSD constants<>+416(SB), Y0
-	VBROADCASTSD constants<>+152(SB), Y3
+	VBROADCASTSD constants<>+248(SB), Y3
+	VFMADD213PD  Y3, Y0, Y2
+	VBROADCASTSD constants<>+424(SB), Y0
+	VBROADCASTSD constants<>+160(SB), Y3
 	VMOVUPD      Y1, Y4
 	VFMADD213PD  Y3, Y0, Y4
 	VSUBPD       Y3, Y4, Y0
@@ -6075,23 +6116,21 @@ restDone:
 	NEGQ         DX
 	VMOVUPD      (SI)(DX*8), Y0
 	VMASKMOVPD   (CX)(BX*1), Y0, Y1
-	VBROADCASTSD constants<>+296(SB), Y2
-	VMAXPD       Y1, Y2, Y1
 	VBROADCASTSD constants<>+304(SB), Y2
-	VMINPD       Y1, Y2, Y1
+	VMAXPD       Y1, Y2, Y1
 	VBROADCASTSD constants<>+312(SB), Y2
-	VBROADCASTSD constants<>+152(SB), Y3
+	VMINPD       Y1, Y2, Y1
+	VBROADCASTSD constants<>+320(SB), Y2
+	VBROADCASTSD constants<>+160(SB), Y3
 	VMOVUPD      Y1, Y4
 	VFMADD213PD  Y3, Y2, Y4
 	VSUBPD       Y3, Y4, Y2
 	VMOVUPD      Y1, Y1
-	VBROADCASTSD constants<>+320(SB), Y3
-	VFNMADD231PD Y3, Y2, Y1
 	VBROADCASTSD constants<>+328(SB), Y3
 	VFNMADD231PD Y3, Y2, Y1
 	VBROADCASTSD constants<>+336(SB), Y3
-	VBROADCASTSD constants<>+344(SB), Y4
-	VFMADD213PD  Y4, Y1, Y3
+	VFNMADD231PD Y3, Y2, Y1
+	VBROADCASTSD constants<>+344(SB), Y3
 	VBROADCASTSD constants<>+352(SB), Y4
 	VFMADD213PD  Y4, Y1, Y3
 	VBROADCASTSD constants<>+360(SB), Y4
@@ -6108,12 +6147,14 @@ restDone:
 	VFMADD213PD  Y4, Y1, Y3
 	VBROADCASTSD constants<>+408(SB), Y4
 	VFMADD213PD  Y4, Y1, Y3
-	VBROADCASTSD constants<>+240(SB), Y4
+	VBROADCASTSD constants<>+416(SB), Y4
 	VFMADD213PD  Y4, Y1, Y3
-	VBROADCASTSD constants<>+240(SB), Y4
+	VBROADCASTSD constants<>+248(SB), Y4
 	VFMADD213PD  Y4, Y1, Y3
-	VBROADCASTSD constants<>+416(SB), Y1
-	VBROADCASTSD constants<>+152(SB), Y4
+	VBROADCASTSD constants<>+248(SB), Y4
+	VFMADD213PD  Y4, Y1, Y3
+	VBROADCASTSD constants<>+424(SB), Y1
+	VBROADCASTSD constants<>+160(SB), Y4
 	VMOVUPD      Y2, Y5
 	VFMADD213PD  Y4, Y1, Y5
 	VSUBPD       Y4, Y5, Y1
@@ -6144,16 +6185,16 @@ chains:
 	VMOVUPD      (CX)(BX*1), Y0
 	VMOVUPD      32(CX)(BX*1), Y1
 	VMOVUPD      64(CX)(BX*1), Y2
-	VBROADCASTSD constants<>+424(SB), Y3
+	VBROADCASTSD constants<>+432(SB), Y3
 	VMAXPD       Y0, Y3, Y0
 	VMAXPD       Y1, Y3, Y1
 	VMAXPD       Y2, Y3, Y2
-	VBROADCASTSD constants<>+432(SB), Y3
+	VBROADCASTSD constants<>+440(SB), Y3
 	VMINPD       Y0, Y3, Y0
 	VMINPD       Y1, Y3, Y1
 	VMINPD       Y2, Y3, Y2
-	VBROADCASTSD constants<>+440(SB), Y3
-	VBROADCASTSD constants<>+152(SB), Y4
+	VBROADCASTSD constants<>+448(SB), Y3
+	VBROADCASTSD constants<>+160(SB), Y4
 	VMOVUPD      Y0, Y5
 	VFMADD213PD  Y4, Y3, Y5
 	VMOVUPD      Y1, Y6
@@ -6166,21 +6207,17 @@ chains:
 	VMOVUPD      Y0, Y0
 	VMOVUPD      Y1, Y1
 	VMOVUPD      Y2, Y2
-	VBROADCASTSD constants<>+448(SB), Y9
-	VFNMADD231PD Y9, Y3, Y0
-	VFNMADD231PD Y9, Y8, Y1
-	VFNMADD231PD Y9, Y4, Y2
 	VBROADCASTSD constants<>+456(SB), Y9
 	VFNMADD231PD Y9, Y3, Y0
 	VFNMADD231PD Y9, Y8, Y1
 	VFNMADD231PD Y9, Y4, Y2
-	VBROADCASTSD constants<>+464(SB), Y3
-	VBROADCASTSD constants<>+464(SB), Y4
-	VBROADCASTSD constants<>+464(SB), Y8
-	VBROADCASTSD constants<>+472(SB), Y9
-	VFMADD213PD  Y9, Y0, Y3
-	VFMADD213PD  Y9, Y1, Y4
-	VFMADD213PD  Y9, Y2, Y8
+	VBROADCASTSD constants<>+464(SB), Y9
+	VFNMADD231PD Y9, Y3, Y0
+	VFNMADD231PD Y9, Y8, Y1
+	VFNMADD231PD Y9, Y4, Y2
+	VBROADCASTSD constants<>+472(SB), Y3
+	VBROADCASTSD constants<>+472(SB), Y4
+	VBROADCASTSD constants<>+472(SB), Y8
 	VBROADCASTSD constants<>+480(SB), Y9
 	VFMADD213PD  Y9, Y0, Y3
 	VFMADD213PD  Y9, Y1, Y4
@@ -6217,7 +6254,11 @@ chains:
 	VFMADD213PD  Y9, Y0, Y3
 	VFMADD213PD  Y9, Y1, Y4
 	VFMADD213PD  Y9, Y2, Y8
-	VBROADCASTSD constants<>+240(SB), Y9
+	VBROADCASTSD constants<>+552(SB), Y9
+	VFMADD213PD  Y9, Y0, Y3
+	VFMADD213PD  Y9, Y1, Y4
+	VFMADD213PD  Y9, Y2, Y8
+	VBROADCASTSD constants<>+248(SB), Y9
 	VFMADD213PD  Y9, Y0, Y3
 	VFMADD213PD  Y9, Y1, Y4
 	VFMADD213PD  Y9, Y2, Y8
@@ -6227,8 +6268,8 @@ chains:
 	VMULPD       Y6, Y4, Y4
 	VPSLLQ       $0x34, Y7, Y7
 	VMULPD       Y7, Y8, Y8
-	VBROADCASTSD constants<>+240(SB), Y0
-	VBROADCASTSD constants<>+544(SB), Y1
+	VBROADCASTSD constants<>+248(SB), Y0
+	VBROADCASTSD constants<>+552(SB), Y1
 	VADDPD       Y0, Y3, Y2
 	VDIVPD       Y2, Y0, Y2
 	VADDPD       Y0, Y4, Y3
@@ -6252,23 +6293,21 @@ chainsDone:
 
 rest:
 	VMOVUPD      (CX)(BX*1), Y0
-	VBROADCASTSD constants<>+424(SB), Y1
-	VMAXPD       Y0, Y1, Y0
 	VBROADCASTSD constants<>+432(SB), Y1
-	VMINPD       Y0, Y1, Y0
+	VMAXPD       Y0, Y1, Y0
 	VBROADCASTSD constants<>+440(SB), Y1
-	VBROADCASTSD constants<>+152(SB), Y2
+	VMINPD       Y0, Y1, Y0
+	VBROADCASTSD constants<>+448(SB), Y1
+	VBROADCASTSD constants<>+160(SB), Y2
 	VMOVUPD      Y0, Y3
 	VFMADD213PD  Y2, Y1, Y3
 	VSUBPD       Y2, Y3, Y1
 	VMOVUPD      Y0, Y0
-	VBROADCASTSD constants<>+448(SB), Y2
-	VFNMADD231PD Y2, Y1, Y0
 	VBROADCASTSD constants<>+456(SB), Y2
 	VFNMADD231PD Y2, Y1, Y0
-	VBROADCASTSD constants<>+464(SB), Y1
-	VBROADCASTSD constants<>+472(SB), Y2
-	VFMADD213PD  Y2, Y0, Y1
+	VBROADCASTSD constants<>+464(SB), Y2
+	VFNMADD231PD Y2, Y1, Y0
+	VBROADCASTSD constants<>+472(SB), Y1
 	VBROADCASTSD constants<>+480(SB), Y2
 	VFMADD213PD  Y2, Y0, Y1
 	VBROADCASTSD constants<>+488(SB), Y2
@@ -6287,12 +6326,14 @@ rest:
 	VFMADD213PD  Y2, Y0, Y1
 	VBROADCASTSD constants<>+544(SB), Y2
 	VFMADD213PD  Y2, Y0, Y1
-	VBROADCASTSD constants<>+240(SB), Y2
+	VBROADCASTSD constants<>+552(SB), Y2
+	VFMADD213PD  Y2, Y0, Y1
+	VBROADCASTSD constants<>+248(SB), Y2
 	VFMADD213PD  Y2, Y0, Y1
 	VPSLLQ       $0x34, Y3, Y3
 	VMULPD       Y3, Y1, Y1
-	VBROADCASTSD constants<>+240(SB), Y0
-	VBROADCASTSD constants<>+544(SB), Y2
+	VBROADCASTSD constants<>+248(SB), Y0
+	VBROADCASTSD constants<>+552(SB), Y2
 	VADDPD       Y0, Y1, Y1
 	VDIVPD       Y1, Y0, Y1
 	VFNMADD213PD Y0, Y2, Y1
@@ -6309,23 +6350,21 @@ restDone:
 	NEGQ         DX
 	VMOVUPD      (SI)(DX*8), Y0
 	VMASKMOVPD   (CX)(BX*1), Y0, Y1
-	VBROADCASTSD constants<>+424(SB), Y2
-	VMAXPD       Y1, Y2, Y1
 	VBROADCASTSD constants<>+432(SB), Y2
-	VMINPD       Y1, Y2, Y1
+	VMAXPD       Y1, Y2, Y1
 	VBROADCASTSD constants<>+440(SB), Y2
-	VBROADCASTSD constants<>+152(SB), Y3
+	VMINPD       Y1, Y2, Y1
+	VBROADCASTSD constants<>+448(SB), Y2
+	VBROADCASTSD constants<>+160(SB), Y3
 	VMOVUPD      Y1, Y4
 	VFMADD213PD  Y3, Y2, Y4
 	VSUBPD       Y3, Y4, Y2
 	VMOVUPD      Y1, Y1
-	VBROADCASTSD constants<>+448(SB), Y3
-	VFNMADD231PD Y3, Y2, Y1
 	VBROADCASTSD constants<>+456(SB), Y3
 	VFNMADD231PD Y3, Y2, Y1
-	VBROADCASTSD constants<>+464(SB), Y2
-	VBROADCASTSD constants<>+472(SB), Y3
-	VFMADD213PD  Y3, Y1, Y2
+	VBROADCASTSD constants<>+464(SB), Y3
+	VFNMADD231PD Y3, Y2, Y1
+	VBROADCASTSD constants<>+472(SB), Y2
 	VBROADCASTSD constants<>+480(SB), Y3
 	VFMADD213PD  Y3, Y1, Y2
 	VBROADCASTSD constants<>+488(SB), Y3
@@ -6344,12 +6383,14 @@ restDone:
 	VFMADD213PD  Y3, Y1, Y2
 	VBROADCASTSD constants<>+544(SB), Y3
 	VFMADD213PD  Y3, Y1, Y2
-	VBROADCASTSD constants<>+240(SB), Y3
+	VBROADCASTSD constants<>+552(SB), Y3
+	VFMADD213PD  Y3, Y1, Y2
+	VBROADCASTSD constants<>+248(SB), Y3
 	VFMADD213PD  Y3, Y1, Y2
 	VPSLLQ       $0x34, Y4, Y4
 	VMULPD       Y4, Y2, Y2
-	VBROADCASTSD constants<>+240(SB), Y1
-	VBROADCASTSD constants<>+544(SB), Y3
+	VBROADCASTSD constants<>+248(SB), Y1
+	VBROADCASTSD constants<>+552(SB), Y3
 	VADDPD       Y1, Y2, Y2
 	VDIVPD       Y2, Y1, Y2
 	VFNMADD213PD Y1, Y3, Y2
@@ -6374,16 +6415,16 @@ chains:
 	VMOVUPD      (CX)(BX*1), Y0
 	VMOVUPD      32(CX)(BX*1), Y1
 	VMOVUPD      64(CX)(BX*1), Y2
-	VBROADCASTSD constants<>+296(SB), Y3
+	VBROADCASTSD constants<>+304(SB), Y3
 	VMAXPD       Y0, Y3, Y0
 	VMAXPD       Y1, Y3, Y1
 	VMAXPD       Y2, Y3, Y2
-	VBROADCASTSD constants<>+304(SB), Y3
+	VBROADCASTSD constants<>+312(SB), Y3
 	VMINPD       Y0, Y3, Y0
 	VMINPD       Y1, Y3, Y1
 	VMINPD       Y2, Y3, Y2
-	VBROADCASTSD constants<>+144(SB), Y3
-	VBROADCASTSD constants<>+152(SB), Y4
+	VBROADCASTSD constants<>+152(SB), Y3
+	VBROADCASTSD constants<>+160(SB), Y4
 	VMOVUPD      Y0, Y5
 	VFMADD213PD  Y4, Y3, Y5
 	VMOVUPD      Y1, Y6
@@ -6396,26 +6437,18 @@ chains:
 	VMOVUPD      Y0, Y0
 	VMOVUPD      Y1, Y1
 	VMOVUPD      Y2, Y2
-	VBROADCASTSD constants<>+552(SB), Y6
-	VFNMADD231PD Y6, Y3, Y0
-	VFNMADD231PD Y6, Y5, Y1
-	VFNMADD231PD Y6, Y4, Y2
 	VBROADCASTSD constants<>+560(SB), Y6
 	VFNMADD231PD Y6, Y3, Y0
 	VFNMADD231PD Y6, Y5, Y1
 	VFNMADD231PD Y6, Y4, Y2
 	VBROADCASTSD constants<>+568(SB), Y6
-	VBROADCASTSD constants<>+568(SB), Y7
-	VBROADCASTSD constants<>+568(SB), Y8
-	VBROADCASTSD constants<>+344(SB), Y9
-	VFMADD213PD  Y9, Y0, Y6
-	VFMADD213PD  Y9, Y1, Y7
-	VFMADD213PD  Y9, Y2, Y8
-	VBROADCASTSD constants<>+576(SB), Y9
-	VFMADD213PD  Y9, Y0, Y6
-	VFMADD213PD  Y9, Y1, Y7
-	VFMADD213PD  Y9, Y2, Y8
-	VBROADCASTSD constants<>+360(SB), Y9
+	VFNMADD231PD Y6, Y3, Y0
+	VFNMADD231PD Y6, Y5, Y1
+	VFNMADD231PD Y6, Y4, Y2
+	VBROADCASTSD constants<>+576(SB), Y6
+	VBROADCASTSD constants<>+576(SB), Y7
+	VBROADCASTSD constants<>+576(SB), Y8
+	VBROADCASTSD constants<>+352(SB), Y9
 	VFMADD213PD  Y9, Y0, Y6
 	VFMADD213PD  Y9, Y1, Y7
 	VFMADD213PD  Y9, Y2, Y8
@@ -6423,7 +6456,7 @@ chains:
 	VFMADD213PD  Y9, Y0, Y6
 	VFMADD213PD  Y9, Y1, Y7
 	VFMADD213PD  Y9, Y2, Y8
-	VBROADCASTSD constants<>+376(SB), Y9
+	VBROADCASTSD constants<>+368(SB), Y9
 	VFMADD213PD  Y9, Y0, Y6
 	VFMADD213PD  Y9, Y1, Y7
 	VFMADD213PD  Y9, Y2, Y8
@@ -6431,7 +6464,7 @@ chains:
 	VFMADD213PD  Y9, Y0, Y6
 	VFMADD213PD  Y9, Y1, Y7
 	VFMADD213PD  Y9, Y2, Y8
-	VBROADCASTSD constants<>+392(SB), Y9
+	VBROADCASTSD constants<>+384(SB), Y9
 	VFMADD213PD  Y9, Y0, Y6
 	VFMADD213PD  Y9, Y1, Y7
 	VFMADD213PD  Y9, Y2, Y8
@@ -6439,20 +6472,28 @@ chains:
 	VFMADD213PD  Y9, Y0, Y6
 	VFMADD213PD  Y9, Y1, Y7
 	VFMADD213PD  Y9, Y2, Y8
-	VBROADCASTSD constants<>+408(SB), Y9
+	VBROADCASTSD constants<>+400(SB), Y9
 	VFMADD213PD  Y9, Y0, Y6
 	VFMADD213PD  Y9, Y1, Y7
 	VFMADD213PD  Y9, Y2, Y8
-	VBROADCASTSD constants<>+256(SB), Y9
+	VBROADCASTSD constants<>+608(SB), Y9
 	VFMADD213PD  Y9, Y0, Y6
 	VFMADD213PD  Y9, Y1, Y7
 	VFMADD213PD  Y9, Y2, Y8
-	VBROADCASTSD constants<>+240(SB), Y9
+	VBROADCASTSD constants<>+416(SB), Y9
 	VFMADD213PD  Y9, Y0, Y6
 	VFMADD213PD  Y9, Y1, Y7
 	VFMADD213PD  Y9, Y2, Y8
-	VBROADCASTSD constants<>+416(SB), Y0
-	VBROADCASTSD constants<>+152(SB), Y1
+	VBROADCASTSD constants<>+264(SB), Y9
+	VFMADD213PD  Y9, Y0, Y6
+	VFMADD213PD  Y9, Y1, Y7
+	VFMADD213PD  Y9, Y2, Y8
+	VBROADCASTSD constants<>+248(SB), Y9
+	VFMADD213PD  Y9, Y0, Y6
+	VFMADD213PD  Y9, Y1, Y7
+	VFMADD213PD  Y9, Y2, Y8
+	VBROADCASTSD constants<>+424(SB), Y0
+	VBROADCASTSD constants<>+160(SB), Y1
 	VMOVUPD      Y3, Y2
 	VFMADD213PD  Y1, Y0, Y2
 	VSUBPD       Y1, Y2, Y9
@@ -6480,7 +6521,7 @@ chains:
 	VMULPD       Y2, Y8, Y8
 	VPSLLQ       $0x34, Y0, Y0
 	VMULPD       Y0, Y8, Y8
-	VBROADCASTSD constants<>+240(SB), Y0
+	VBROADCASTSD constants<>+248(SB), Y0
 	VADDPD       Y0, Y6, Y1
 	VDIVPD       Y1, Y0, Y1
 	VADDPD       Y0, Y7, Y2
@@ -6501,45 +6542,45 @@ chainsDone:
 
 rest:
 	VMOVUPD      (CX)(BX*1), Y0
-	VBROADCASTSD constants<>+296(SB), Y1
-	VMAXPD       Y0, Y1, Y0
 	VBROADCASTSD constants<>+304(SB), Y1
+	VMAXPD       Y0, Y1, Y0
+	VBROADCASTSD constants<>+312(SB), Y1
 	VMINPD       Y0, Y1, Y0
-	VBROADCASTSD constants<>+144(SB), Y1
-	VBROADCASTSD constants<>+152(SB), Y2
+	VBROADCASTSD constants<>+152(SB), Y1
+	VBROADCASTSD constants<>+160(SB), Y2
 	VMOVUPD      Y0, Y3
 	VFMADD213PD  Y2, Y1, Y3
 	VSUBPD       Y2, Y3, Y1
 	VMOVUPD      Y0, Y0
-	VBROADCASTSD constants<>+552(SB), Y2
-	VFNMADD231PD Y2, Y1, Y0
 	VBROADCASTSD constants<>+560(SB), Y2
 	VFNMADD231PD Y2, Y1, Y0
 	VBROADCASTSD constants<>+568(SB), Y2
-	VBROADCASTSD constants<>+344(SB), Y3
-	VFMADD213PD  Y3, Y0, Y2
-	VBROADCASTSD constants<>+576(SB), Y3
-	VFMADD213PD  Y3, Y0, Y2
-	VBROADCASTSD constants<>+360(SB), Y3
+	VFNMADD231PD Y2, Y1, Y0
+	VBROADCASTSD constants<>+576(SB), Y2
+	VBROADCASTSD constants<>+352(SB), Y3
 	VFMADD213PD  Y3, Y0, Y2
 	VBROADCASTSD constants<>+584(SB), Y3
 	VFMADD213PD  Y3, Y0, Y2
-	VBROADCASTSD constants<>+376(SB), Y3
+	VBROADCASTSD constants<>+368(SB), Y3
 	VFMADD213PD  Y3, Y0, Y2
 	VBROADCASTSD constants<>+592(SB), Y3
 	VFMADD213PD  Y3, Y0, Y2
-	VBROADCASTSD constants<>+392(SB), Y3
+	VBROADCASTSD constants<>+384(SB), Y3
 	VFMADD213PD  Y3, Y0, Y2
 	VBROADCASTSD constants<>+600(SB), Y3
 	VFMADD213PD  Y3, Y0, Y2
-	VBROADCASTSD constants<>+408(SB), Y3
+	VBROADCASTSD constants<>+400(SB), Y3
 	VFMADD213PD  Y3, Y0, Y2
-	VBROADCASTSD constants<>+256(SB), Y3
+	VBROADCASTSD constants<>+608(SB), Y3
 	VFMADD213PD  Y3, Y0, Y2
-	VBROADCASTSD constants<>+240(SB), Y3
+	VBROADCASTSD constants<>+416(SB), Y3
 	VFMADD213PD  Y3, Y0, Y2
-	VBROADCASTSD constants<>+416(SB), Y0
-	VBROADCASTSD constants<>+152(SB), Y3
+	VBROADCASTSD constants<>+264(SB), Y3
+	VFMADD213PD  Y3, Y0, Y2
+	VBROADCASTSD constants<>+248(SB), Y3
+	VFMADD213PD  Y3, Y0, Y2
+	VBROADCASTSD constants<>+424(SB), Y0
+	VBROADCASTSD constants<>+160(SB), Y3
 	VMOVUPD      Y1, Y4
 	VFMADD213PD  Y3, Y0, Y4
 	VSUBPD       Y3, Y4, Y0
@@ -6549,7 +6590,7 @@ rest:
 	VMULPD       Y4, Y2, Y2
 	VPSLLQ       $0x34, Y0, Y0
 	VMULPD       Y0, Y2, Y2
-	VBROADCASTSD constants<>+240(SB), Y0
+	VBROADCASTSD constants<>+248(SB), Y0
 	VADDPD       Y0, Y2, Y1
 	VDIVPD       Y1, Y0, Y0
 	VMOVUPD      Y0, (AX)(BX*1)
@@ -6565,45 +6606,45 @@ restDone:
 	NEGQ         DX
 	VMOVUPD      (SI)(DX*8), Y0
 	VMASKMOVPD   (CX)(BX*1), Y0, Y1
-	VBROADCASTSD constants<>+296(SB), Y2
-	VMAXPD       Y1, Y2, Y1
 	VBROADCASTSD constants<>+304(SB), Y2
+	VMAXPD       Y1, Y2, Y1
+	VBROADCASTSD constants<>+312(SB), Y2
 	VMINPD       Y1, Y2, Y1
-	VBROADCASTSD constants<>+144(SB), Y2
-	VBROADCASTSD constants<>+152(SB), Y3
+	VBROADCASTSD constants<>+152(SB), Y2
+	VBROADCASTSD constants<>+160(SB), Y3
 	VMOVUPD      Y1, Y4
 	VFMADD213PD  Y3, Y2, Y4
 	VSUBPD       Y3, Y4, Y2
 	VMOVUPD      Y1, Y1
-	VBROADCASTSD constants<>+552(SB), Y3
-	VFNMADD231PD Y3, Y2, Y1
 	VBROADCASTSD constants<>+560(SB), Y3
 	VFNMADD231PD Y3, Y2, Y1
 	VBROADCASTSD constants<>+568(SB), Y3
-	VBROADCASTSD constants<>+344(SB), Y4
-	VFMADD213PD  Y4, Y1, Y3
-	VBROADCASTSD constants<>+576(SB), Y4
-	VFMADD213PD  Y4, Y1, Y3
-	VBROADCASTSD constants<>+360(SB), Y4
+	VFNMADD231PD Y3, Y2, Y1
+	VBROADCASTSD constants<>+576(SB), Y3
+	VBROADCASTSD constants<>+352(SB), Y4
 	VFMADD213PD  Y4, Y1, Y3
 	VBROADCASTSD constants<>+584(SB), Y4
 	VFMADD213PD  Y4, Y1, Y3
-	VBROADCASTSD constants<>+376(SB), Y4
+	VBROADCASTSD constants<>+368(SB), Y4
 	VFMADD213PD  Y4, Y1, Y3
 	VBROADCASTSD constants<>+592(SB), Y4
 	VFMADD213PD  Y4, Y1, Y3
-	VBROADCASTSD constants<>+392(SB), Y4
+	VBROADCASTSD constants<>+384(SB), Y4
 	VFMADD213PD  Y4, Y1, Y3
 	VBROADCASTSD constants<>+600(SB), Y4
 	VFMADD213PD  Y4, Y1, Y3
-	VBROADCASTSD constants<>+408(SB), Y4
+	VBROADCASTSD constants<>+400(SB), Y4
 	VFMADD213PD  Y4, Y1, Y3
-	VBROADCASTSD constants<>+256(SB), Y4
+	VBROADCASTSD constants<>+608(SB), Y4
 	VFMADD213PD  Y4, Y1, Y3
-	VBROADCASTSD constants<>+240(SB), Y4
+	VBROADCASTSD constants<>+416(SB), Y4
 	VFMADD213PD  Y4, Y1, Y3
-	VBROADCASTSD constants<>+416(SB), Y1
-	VBROADCASTSD constants<>+152(SB), Y4
+	VBROADCASTSD constants<>+264(SB), Y4
+	VFMADD213PD  Y4, Y1, Y3
+	VBROADCASTSD constants<>+248(SB), Y4
+	VFMADD213PD  Y4, Y1, Y3
+	VBROADCASTSD constants<>+424(SB), Y1
+	VBROADCASTSD constants<>+160(SB), Y4
 	VMOVUPD      Y2, Y5
 	VFMADD213PD  Y4, Y1, Y5
 	VSUBPD       Y4, Y5, Y1
@@ -6613,7 +6654,7 @@ restDone:
 	VMULPD       Y5, Y3, Y3
 	VPSLLQ       $0x34, Y1, Y1
 	VMULPD       Y1, Y3, Y3
-	VBROADCASTSD constants<>+240(SB), Y1
+	VBROADCASTSD constants<>+248(SB), Y1
 	VADDPD       Y1, Y3, Y2
 	VDIVPD       Y2, Y1, Y1
 	VMASKMOVPD   Y1, Y0, (AX)(BX*1)
@@ -6833,7 +6874,7 @@ TEXT ·tanhBackwardAVX2(SB), NOSPLIT, $0-72
 	JL   chainsDone
 
 chains:
-	VBROADCASTSD constants<>+240(SB), Y0
+	VBROADCASTSD constants<>+248(SB), Y0
 	VMOVUPD      (CX)(SI*1), Y1
 	VMOVUPD      32(CX)(SI*1), Y2
 	VMOVUPD      64(CX)(SI*1), Y3
@@ -6859,7 +6900,7 @@ chainsDone:
 	JL   restDone
 
 rest:
-	VBROADCASTSD constants<>+240(SB), Y0
+	VBROADCASTSD constants<>+248(SB), Y0
 	VMOVUPD      (CX)(SI*1), Y1
 	VMOVUPD      (DX)(SI*1), Y2
 	VFNMADD213PD Y0, Y2, Y2
@@ -6876,7 +6917,7 @@ restDone:
 	LEAQ         constants<>+64(SB), DI
 	NEGQ         BX
 	VMOVUPD      (DI)(BX*8), Y0
-	VBROADCASTSD constants<>+240(SB), Y1
+	VBROADCASTSD constants<>+248(SB), Y1
 	VMASKMOVPD   (CX)(SI*1), Y0, Y2
 	VMASKMOVPD   (DX)(SI*1), Y0, Y3
 	VFNMADD213PD Y1, Y3, Y3
@@ -13275,6 +13316,47 @@ stored:
 	VZEROUPPER
 	RET
 
+// func spinAVX512(steps int)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·spinAVX512(SB), NOSPLIT, $0-8
+	VBROADCASTSD constants<>+128(SB), Z0
+	MOVQ         steps+0(FP), AX
+	VXORPD       Z1, Z1, Z1
+	VXORPD       Z2, Z2, Z2
+	VXORPD       Z3, Z3, Z3
+	VXORPD       Z4, Z4, Z4
+	VXORPD       Z5, Z5, Z5
+	VXORPD       Z6, Z6, Z6
+	VXORPD       Z7, Z7, Z7
+	VXORPD       Z8, Z8, Z8
+	VXORPD       Z9, Z9, Z9
+	VXORPD       Z10, Z10, Z10
+	VXORPD       Z11, Z11, Z11
+	VXORPD       Z12, Z12, Z12
+	CMPQ         AX, $0x01
+	JL           stepDone
+
+step:
+	VFMADD231PD Z0, Z0, Z1
+	VFMADD231PD Z0, Z0, Z2
+	VFMADD231PD Z0, Z0, Z3
+	VFMADD231PD Z0, Z0, Z4
+	VFMADD231PD Z0, Z0, Z5
+	VFMADD231PD Z0, Z0, Z6
+	VFMADD231PD Z0, Z0, Z7
+	VFMADD231PD Z0, Z0, Z8
+	VFMADD231PD Z0, Z0, Z9
+	VFMADD231PD Z0, Z0, Z10
+	VFMADD231PD Z0, Z0, Z11
+	VFMADD231PD Z0, Z0, Z12
+	SUBQ        $0x01, AX
+	CMPQ        AX, $0x01
+	JGE         step
+
+stepDone:
+	VZEROUPPER
+	RET
+
 // func packAVX512(dst []float64, src []float64, stride int, rows int, cols int)
 // Requires: AVX, AVX512DQ, AVX512F
 TEXT ·packAVX512(SB), NOSPLIT, $0-72
@@ -13602,10 +13684,10 @@ rows4:
 	JL    rows4ColsDone
 
 rows4Cols:
-	VBROADCASTSD constants<>+128(SB), Z0
-	VBROADCASTSD constants<>+128(SB), Z1
-	VBROADCASTSD constants<>+128(SB), Z2
-	VBROADCASTSD constants<>+128(SB), Z3
+	VBROADCASTSD constants<>+136(SB), Z0
+	VBROADCASTSD constants<>+136(SB), Z1
+	VBROADCASTSD constants<>+136(SB), Z2
+	VBROADCASTSD constants<>+136(SB), Z3
 	MOVQ         DX, R10
 	MOVQ         dim+136(FP), R11
 
@@ -13627,7 +13709,7 @@ rows4Maskedfalse:
 	ADDQ         $0x40, R8
 	DECQ         R11
 	JNZ          rows4Maskedfalse
-	VBROADCASTSD constants<>+136(SB), Z4
+	VBROADCASTSD constants<>+144(SB), Z4
 	VMINPD       Z0, Z4, Z0
 	VMINPD       Z1, Z4, Z1
 	VMINPD       Z2, Z4, Z2
@@ -13640,7 +13722,7 @@ rows4Maskedfalse:
 	VMULPD       Z5, Z1, Z1
 	VMULPD       Z6, Z2, Z2
 	VMULPD       Z7, Z3, Z3
-	VBROADCASTSD constants<>+240(SB), Z8
+	VBROADCASTSD constants<>+248(SB), Z8
 	VMOVUPD      Z0, Z9
 	VFNMADD213PD Z8, Z4, Z9
 	VMOVUPD      Z1, Z4
@@ -13649,16 +13731,16 @@ rows4Maskedfalse:
 	VFNMADD213PD Z8, Z6, Z5
 	VMOVUPD      Z3, Z6
 	VFNMADD213PD Z8, Z7, Z6
-	VBROADCASTSD constants<>+608(SB), Z7
-	VBROADCASTSD constants<>+608(SB), Z8
-	VBROADCASTSD constants<>+608(SB), Z10
-	VBROADCASTSD constants<>+608(SB), Z11
-	VBROADCASTSD constants<>+616(SB), Z12
+	VBROADCASTSD constants<>+616(SB), Z7
+	VBROADCASTSD constants<>+616(SB), Z8
+	VBROADCASTSD constants<>+616(SB), Z10
+	VBROADCASTSD constants<>+616(SB), Z11
+	VBROADCASTSD constants<>+624(SB), Z12
 	VFMADD213PD  Z12, Z9, Z7
 	VFMADD213PD  Z12, Z4, Z8
 	VFMADD213PD  Z12, Z5, Z10
 	VFMADD213PD  Z12, Z6, Z11
-	VBROADCASTSD constants<>+416(SB), Z12
+	VBROADCASTSD constants<>+424(SB), Z12
 	VFMADD213PD  Z12, Z9, Z7
 	VFMADD213PD  Z12, Z4, Z8
 	VFMADD213PD  Z12, Z5, Z10
@@ -13671,8 +13753,8 @@ rows4Maskedfalse:
 	VFMADD231PD  Z10, Z2, Z2
 	VMULPD       Z6, Z11, Z11
 	VFMADD231PD  Z11, Z3, Z3
-	VBROADCASTSD constants<>+144(SB), Z4
-	VBROADCASTSD constants<>+624(SB), Z5
+	VBROADCASTSD constants<>+152(SB), Z4
+	VBROADCASTSD constants<>+632(SB), Z5
 	VMOVUPD      Z0, Z6
 	VFMADD213PD  Z5, Z4, Z6
 	VMOVUPD      Z1, Z7
@@ -13689,20 +13771,15 @@ rows4Maskedfalse:
 	VMOVUPD      Z1, Z1
 	VMOVUPD      Z2, Z2
 	VMOVUPD      Z3, Z3
-	VBROADCASTSD constants<>+160(SB), Z12
+	VBROADCASTSD constants<>+168(SB), Z12
 	VFNMADD231PD Z12, Z4, Z0
 	VFNMADD231PD Z12, Z10, Z1
 	VFNMADD231PD Z12, Z11, Z2
 	VFNMADD231PD Z12, Z5, Z3
-	VBROADCASTSD constants<>+632(SB), Z12
-	VBROADCASTSD constants<>+632(SB), Z13
-	VBROADCASTSD constants<>+632(SB), Z14
-	VBROADCASTSD constants<>+632(SB), Z15
-	VBROADCASTSD constants<>+640(SB), Z16
-	VFMADD213PD  Z16, Z0, Z12
-	VFMADD213PD  Z16, Z1, Z13
-	VFMADD213PD  Z16, Z2, Z14
-	VFMADD213PD  Z16, Z3, Z15
+	VBROADCASTSD constants<>+640(SB), Z12
+	VBROADCASTSD constants<>+640(SB), Z13
+	VBROADCASTSD constants<>+640(SB), Z14
+	VBROADCASTSD constants<>+640(SB), Z15
 	VBROADCASTSD constants<>+648(SB), Z16
 	VFMADD213PD  Z16, Z0, Z12
 	VFMADD213PD  Z16, Z1, Z13
@@ -13718,13 +13795,18 @@ rows4Maskedfalse:
 	VFMADD213PD  Z16, Z1, Z13
 	VFMADD213PD  Z16, Z2, Z14
 	VFMADD213PD  Z16, Z3, Z15
-	VBROADCASTSD constants<>+240(SB), Z16
+	VBROADCASTSD constants<>+672(SB), Z16
 	VFMADD213PD  Z16, Z0, Z12
 	VFMADD213PD  Z16, Z1, Z13
 	VFMADD213PD  Z16, Z2, Z14
 	VFMADD213PD  Z16, Z3, Z15
-	VMOVUPD      constants<>+672(SB), Z0
-	VMOVUPD      constants<>+736(SB), Z1
+	VBROADCASTSD constants<>+248(SB), Z16
+	VFMADD213PD  Z16, Z0, Z12
+	VFMADD213PD  Z16, Z1, Z13
+	VFMADD213PD  Z16, Z2, Z14
+	VFMADD213PD  Z16, Z3, Z15
+	VMOVUPD      constants<>+680(SB), Z0
+	VMOVUPD      constants<>+744(SB), Z1
 	VPERMI2PD    Z1, Z0, Z6
 	VMULPD       Z6, Z12, Z12
 	VSCALEFPD    Z4, Z12, Z12
@@ -13756,10 +13838,10 @@ rows4ColsDone:
 	NEGQ         R9
 	VMOVUPD      (R10)(R9*8), Z0
 	VPMOVQ2M     Z0, K1
-	VBROADCASTSD constants<>+128(SB), Z0
-	VBROADCASTSD constants<>+128(SB), Z1
-	VBROADCASTSD constants<>+128(SB), Z2
-	VBROADCASTSD constants<>+128(SB), Z3
+	VBROADCASTSD constants<>+136(SB), Z0
+	VBROADCASTSD constants<>+136(SB), Z1
+	VBROADCASTSD constants<>+136(SB), Z2
+	VBROADCASTSD constants<>+136(SB), Z3
 	MOVQ         dim+136(FP), R9
 
 rows4Maskedtrue:
@@ -13780,7 +13862,7 @@ rows4Maskedtrue:
 	ADDQ         $0x40, R8
 	DECQ         R9
 	JNZ          rows4Maskedtrue
-	VBROADCASTSD constants<>+136(SB), Z4
+	VBROADCASTSD constants<>+144(SB), Z4
 	VMINPD       Z0, Z4, Z0
 	VMINPD       Z1, Z4, Z1
 	VMINPD       Z2, Z4, Z2
@@ -13793,7 +13875,7 @@ rows4Maskedtrue:
 	VMULPD       Z5, Z1, Z1
 	VMULPD       Z6, Z2, Z2
 	VMULPD       Z7, Z3, Z3
-	VBROADCASTSD constants<>+240(SB), Z8
+	VBROADCASTSD constants<>+248(SB), Z8
 	VMOVUPD      Z0, Z9
 	VFNMADD213PD Z8, Z4, Z9
 	VMOVUPD      Z1, Z4
@@ -13802,16 +13884,16 @@ rows4Maskedtrue:
 	VFNMADD213PD Z8, Z6, Z5
 	VMOVUPD      Z3, Z6
 	VFNMADD213PD Z8, Z7, Z6
-	VBROADCASTSD constants<>+608(SB), Z7
-	VBROADCASTSD constants<>+608(SB), Z8
-	VBROADCASTSD constants<>+608(SB), Z10
-	VBROADCASTSD constants<>+608(SB), Z11
-	VBROADCASTSD constants<>+616(SB), Z12
+	VBROADCASTSD constants<>+616(SB), Z7
+	VBROADCASTSD constants<>+616(SB), Z8
+	VBROADCASTSD constants<>+616(SB), Z10
+	VBROADCASTSD constants<>+616(SB), Z11
+	VBROADCASTSD constants<>+624(SB), Z12
 	VFMADD213PD  Z12, Z9, Z7
 	VFMADD213PD  Z12, Z4, Z8
 	VFMADD213PD  Z12, Z5, Z10
 	VFMADD213PD  Z12, Z6, Z11
-	VBROADCASTSD constants<>+416(SB), Z12
+	VBROADCASTSD constants<>+424(SB), Z12
 	VFMADD213PD  Z12, Z9, Z7
 	VFMADD213PD  Z12, Z4, Z8
 	VFMADD213PD  Z12, Z5, Z10
@@ -13824,8 +13906,8 @@ rows4Maskedtrue:
 	VFMADD231PD  Z10, Z2, Z2
 	VMULPD       Z6, Z11, Z11
 	VFMADD231PD  Z11, Z3, Z3
-	VBROADCASTSD constants<>+144(SB), Z4
-	VBROADCASTSD constants<>+624(SB), Z5
+	VBROADCASTSD constants<>+152(SB), Z4
+	VBROADCASTSD constants<>+632(SB), Z5
 	VMOVUPD      Z0, Z6
 	VFMADD213PD  Z5, Z4, Z6
 	VMOVUPD      Z1, Z7
@@ -13842,20 +13924,15 @@ rows4Maskedtrue:
 	VMOVUPD      Z1, Z1
 	VMOVUPD      Z2, Z2
 	VMOVUPD      Z3, Z3
-	VBROADCASTSD constants<>+160(SB), Z12
+	VBROADCASTSD constants<>+168(SB), Z12
 	VFNMADD231PD Z12, Z4, Z0
 	VFNMADD231PD Z12, Z10, Z1
 	VFNMADD231PD Z12, Z11, Z2
 	VFNMADD231PD Z12, Z5, Z3
-	VBROADCASTSD constants<>+632(SB), Z12
-	VBROADCASTSD constants<>+632(SB), Z13
-	VBROADCASTSD constants<>+632(SB), Z14
-	VBROADCASTSD constants<>+632(SB), Z15
-	VBROADCASTSD constants<>+640(SB), Z16
-	VFMADD213PD  Z16, Z0, Z12
-	VFMADD213PD  Z16, Z1, Z13
-	VFMADD213PD  Z16, Z2, Z14
-	VFMADD213PD  Z16, Z3, Z15
+	VBROADCASTSD constants<>+640(SB), Z12
+	VBROADCASTSD constants<>+640(SB), Z13
+	VBROADCASTSD constants<>+640(SB), Z14
+	VBROADCASTSD constants<>+640(SB), Z15
 	VBROADCASTSD constants<>+648(SB), Z16
 	VFMADD213PD  Z16, Z0, Z12
 	VFMADD213PD  Z16, Z1, Z13
@@ -13871,13 +13948,18 @@ rows4Maskedtrue:
 	VFMADD213PD  Z16, Z1, Z13
 	VFMADD213PD  Z16, Z2, Z14
 	VFMADD213PD  Z16, Z3, Z15
-	VBROADCASTSD constants<>+240(SB), Z16
+	VBROADCASTSD constants<>+672(SB), Z16
 	VFMADD213PD  Z16, Z0, Z12
 	VFMADD213PD  Z16, Z1, Z13
 	VFMADD213PD  Z16, Z2, Z14
 	VFMADD213PD  Z16, Z3, Z15
-	VMOVUPD      constants<>+672(SB), Z0
-	VMOVUPD      constants<>+736(SB), Z1
+	VBROADCASTSD constants<>+248(SB), Z16
+	VFMADD213PD  Z16, Z0, Z12
+	VFMADD213PD  Z16, Z1, Z13
+	VFMADD213PD  Z16, Z2, Z14
+	VFMADD213PD  Z16, Z3, Z15
+	VMOVUPD      constants<>+680(SB), Z0
+	VMOVUPD      constants<>+744(SB), Z1
 	VPERMI2PD    Z1, Z0, Z6
 	VMULPD       Z6, Z12, Z12
 	VSCALEFPD    Z4, Z12, Z12
@@ -13928,7 +14010,7 @@ rows1:
 	JL    rows1ColsDone
 
 rows1Cols:
-	VBROADCASTSD constants<>+128(SB), Z0
+	VBROADCASTSD constants<>+136(SB), Z0
 	MOVQ         DX, R8
 	MOVQ         dim+136(FP), R9
 
@@ -13941,41 +14023,41 @@ rows1Maskedfalse:
 	ADDQ         $0x40, SI
 	DECQ         R9
 	JNZ          rows1Maskedfalse
-	VBROADCASTSD constants<>+136(SB), Z1
+	VBROADCASTSD constants<>+144(SB), Z1
 	VMINPD       Z0, Z1, Z0
 	VRSQRT14PD   Z0, Z1
 	VMULPD       Z1, Z0, Z0
-	VBROADCASTSD constants<>+240(SB), Z2
+	VBROADCASTSD constants<>+248(SB), Z2
 	VMOVUPD      Z0, Z3
 	VFNMADD213PD Z2, Z1, Z3
-	VBROADCASTSD constants<>+608(SB), Z1
-	VBROADCASTSD constants<>+616(SB), Z2
+	VBROADCASTSD constants<>+616(SB), Z1
+	VBROADCASTSD constants<>+624(SB), Z2
 	VFMADD213PD  Z2, Z3, Z1
-	VBROADCASTSD constants<>+416(SB), Z2
+	VBROADCASTSD constants<>+424(SB), Z2
 	VFMADD213PD  Z2, Z3, Z1
 	VMULPD       Z3, Z1, Z1
 	VFMADD231PD  Z1, Z0, Z0
-	VBROADCASTSD constants<>+144(SB), Z1
-	VBROADCASTSD constants<>+624(SB), Z2
+	VBROADCASTSD constants<>+152(SB), Z1
+	VBROADCASTSD constants<>+632(SB), Z2
 	VMOVUPD      Z0, Z3
 	VFMADD213PD  Z2, Z1, Z3
 	VSUBPD       Z2, Z3, Z1
 	VMOVUPD      Z0, Z0
-	VBROADCASTSD constants<>+160(SB), Z2
+	VBROADCASTSD constants<>+168(SB), Z2
 	VFNMADD231PD Z2, Z1, Z0
-	VBROADCASTSD constants<>+632(SB), Z2
-	VBROADCASTSD constants<>+640(SB), Z4
-	VFMADD213PD  Z4, Z0, Z2
+	VBROADCASTSD constants<>+640(SB), Z2
 	VBROADCASTSD constants<>+648(SB), Z4
 	VFMADD213PD  Z4, Z0, Z2
 	VBROADCASTSD constants<>+656(SB), Z4
 	VFMADD213PD  Z4, Z0, Z2
 	VBROADCASTSD constants<>+664(SB), Z4
 	VFMADD213PD  Z4, Z0, Z2
-	VBROADCASTSD constants<>+240(SB), Z4
+	VBROADCASTSD constants<>+672(SB), Z4
 	VFMADD213PD  Z4, Z0, Z2
-	VMOVUPD      constants<>+672(SB), Z0
-	VMOVUPD      constants<>+736(SB), Z4
+	VBROADCASTSD constants<>+248(SB), Z4
+	VFMADD213PD  Z4, Z0, Z2
+	VMOVUPD      constants<>+680(SB), Z0
+	VMOVUPD      constants<>+744(SB), Z4
 	VPERMI2PD    Z4, Z0, Z3
 	VMULPD       Z3, Z2, Z2
 	VSCALEFPD    Z1, Z2, Z2
@@ -13994,7 +14076,7 @@ rows1ColsDone:
 	NEGQ         DI
 	VMOVUPD      (R8)(DI*8), Z0
 	VPMOVQ2M     Z0, K1
-	VBROADCASTSD constants<>+128(SB), Z0
+	VBROADCASTSD constants<>+136(SB), Z0
 	MOVQ         dim+136(FP), DI
 
 rows1Maskedtrue:
@@ -14006,41 +14088,41 @@ rows1Maskedtrue:
 	ADDQ         $0x40, SI
 	DECQ         DI
 	JNZ          rows1Maskedtrue
-	VBROADCASTSD constants<>+136(SB), Z1
+	VBROADCASTSD constants<>+144(SB), Z1
 	VMINPD       Z0, Z1, Z0
 	VRSQRT14PD   Z0, Z1
 	VMULPD       Z1, Z0, Z0
-	VBROADCASTSD constants<>+240(SB), Z2
+	VBROADCASTSD constants<>+248(SB), Z2
 	VMOVUPD      Z0, Z3
 	VFNMADD213PD Z2, Z1, Z3
-	VBROADCASTSD constants<>+608(SB), Z1
-	VBROADCASTSD constants<>+616(SB), Z2
+	VBROADCASTSD constants<>+616(SB), Z1
+	VBROADCASTSD constants<>+624(SB), Z2
 	VFMADD213PD  Z2, Z3, Z1
-	VBROADCASTSD constants<>+416(SB), Z2
+	VBROADCASTSD constants<>+424(SB), Z2
 	VFMADD213PD  Z2, Z3, Z1
 	VMULPD       Z3, Z1, Z1
 	VFMADD231PD  Z1, Z0, Z0
-	VBROADCASTSD constants<>+144(SB), Z1
-	VBROADCASTSD constants<>+624(SB), Z2
+	VBROADCASTSD constants<>+152(SB), Z1
+	VBROADCASTSD constants<>+632(SB), Z2
 	VMOVUPD      Z0, Z3
 	VFMADD213PD  Z2, Z1, Z3
 	VSUBPD       Z2, Z3, Z1
 	VMOVUPD      Z0, Z0
-	VBROADCASTSD constants<>+160(SB), Z2
+	VBROADCASTSD constants<>+168(SB), Z2
 	VFNMADD231PD Z2, Z1, Z0
-	VBROADCASTSD constants<>+632(SB), Z2
-	VBROADCASTSD constants<>+640(SB), Z4
-	VFMADD213PD  Z4, Z0, Z2
+	VBROADCASTSD constants<>+640(SB), Z2
 	VBROADCASTSD constants<>+648(SB), Z4
 	VFMADD213PD  Z4, Z0, Z2
 	VBROADCASTSD constants<>+656(SB), Z4
 	VFMADD213PD  Z4, Z0, Z2
 	VBROADCASTSD constants<>+664(SB), Z4
 	VFMADD213PD  Z4, Z0, Z2
-	VBROADCASTSD constants<>+240(SB), Z4
+	VBROADCASTSD constants<>+672(SB), Z4
 	VFMADD213PD  Z4, Z0, Z2
-	VMOVUPD      constants<>+672(SB), Z0
-	VMOVUPD      constants<>+736(SB), Z4
+	VBROADCASTSD constants<>+248(SB), Z4
+	VFMADD213PD  Z4, Z0, Z2
+	VMOVUPD      constants<>+680(SB), Z0
+	VMOVUPD      constants<>+744(SB), Z4
 	VPERMI2PD    Z4, Z0, Z3
 	VMULPD       Z3, Z2, Z2
 	VSCALEFPD    Z1, Z2, Z2
@@ -14092,10 +14174,10 @@ rows4:
 	JL    rows4ColsDone
 
 rows4Cols:
-	VBROADCASTSD constants<>+128(SB), Z0
-	VBROADCASTSD constants<>+128(SB), Z1
-	VBROADCASTSD constants<>+128(SB), Z2
-	VBROADCASTSD constants<>+128(SB), Z3
+	VBROADCASTSD constants<>+136(SB), Z0
+	VBROADCASTSD constants<>+136(SB), Z1
+	VBROADCASTSD constants<>+136(SB), Z2
+	VBROADCASTSD constants<>+136(SB), Z3
 	MOVQ         DX, R11
 	MOVQ         dim+136(FP), R12
 
@@ -14117,7 +14199,7 @@ rows4Maskedfalse:
 	ADDQ         $0x40, R9
 	DECQ         R12
 	JNZ          rows4Maskedfalse
-	VBROADCASTSD constants<>+136(SB), Z4
+	VBROADCASTSD constants<>+144(SB), Z4
 	VMINPD       Z0, Z4, Z0
 	VMINPD       Z1, Z4, Z1
 	VMINPD       Z2, Z4, Z2
@@ -14130,7 +14212,7 @@ rows4Maskedfalse:
 	VMULPD       Z5, Z1, Z1
 	VMULPD       Z6, Z2, Z2
 	VMULPD       Z7, Z3, Z3
-	VBROADCASTSD constants<>+240(SB), Z8
+	VBROADCASTSD constants<>+248(SB), Z8
 	VMOVUPD      Z0, Z9
 	VFNMADD213PD Z8, Z4, Z9
 	VMOVUPD      Z1, Z10
@@ -14139,16 +14221,16 @@ rows4Maskedfalse:
 	VFNMADD213PD Z8, Z6, Z11
 	VMOVUPD      Z3, Z12
 	VFNMADD213PD Z8, Z7, Z12
-	VBROADCASTSD constants<>+608(SB), Z8
-	VBROADCASTSD constants<>+608(SB), Z13
-	VBROADCASTSD constants<>+608(SB), Z14
-	VBROADCASTSD constants<>+608(SB), Z15
-	VBROADCASTSD constants<>+616(SB), Z16
+	VBROADCASTSD constants<>+616(SB), Z8
+	VBROADCASTSD constants<>+616(SB), Z13
+	VBROADCASTSD constants<>+616(SB), Z14
+	VBROADCASTSD constants<>+616(SB), Z15
+	VBROADCASTSD constants<>+624(SB), Z16
 	VFMADD213PD  Z16, Z9, Z8
 	VFMADD213PD  Z16, Z10, Z13
 	VFMADD213PD  Z16, Z11, Z14
 	VFMADD213PD  Z16, Z12, Z15
-	VBROADCASTSD constants<>+416(SB), Z16
+	VBROADCASTSD constants<>+424(SB), Z16
 	VFMADD213PD  Z16, Z9, Z8
 	VFMADD213PD  Z16, Z10, Z13
 	VFMADD213PD  Z16, Z11, Z14
@@ -14165,8 +14247,8 @@ rows4Maskedfalse:
 	VMULPD       Z12, Z15, Z15
 	VFMADD231PD  Z15, Z3, Z3
 	VFMADD231PD  Z15, Z7, Z7
-	VBROADCASTSD constants<>+144(SB), Z8
-	VBROADCASTSD constants<>+624(SB), Z9
+	VBROADCASTSD constants<>+152(SB), Z8
+	VBROADCASTSD constants<>+632(SB), Z9
 	VMOVUPD      Z0, Z10
 	VFMADD213PD  Z9, Z8, Z10
 	VMOVUPD      Z1, Z11
@@ -14183,20 +14265,15 @@ rows4Maskedfalse:
 	VMOVUPD      Z1, Z17
 	VMOVUPD      Z2, Z18
 	VMOVUPD      Z3, Z19
-	VBROADCASTSD constants<>+160(SB), Z20
+	VBROADCASTSD constants<>+168(SB), Z20
 	VFNMADD231PD Z20, Z8, Z16
 	VFNMADD231PD Z20, Z14, Z17
 	VFNMADD231PD Z20, Z15, Z18
 	VFNMADD231PD Z20, Z9, Z19
-	VBROADCASTSD constants<>+632(SB), Z20
-	VBROADCASTSD constants<>+632(SB), Z21
-	VBROADCASTSD constants<>+632(SB), Z22
-	VBROADCASTSD constants<>+632(SB), Z23
-	VBROADCASTSD constants<>+640(SB), Z24
-	VFMADD213PD  Z24, Z16, Z20
-	VFMADD213PD  Z24, Z17, Z21
-	VFMADD213PD  Z24, Z18, Z22
-	VFMADD213PD  Z24, Z19, Z23
+	VBROADCASTSD constants<>+640(SB), Z20
+	VBROADCASTSD constants<>+640(SB), Z21
+	VBROADCASTSD constants<>+640(SB), Z22
+	VBROADCASTSD constants<>+640(SB), Z23
 	VBROADCASTSD constants<>+648(SB), Z24
 	VFMADD213PD  Z24, Z16, Z20
 	VFMADD213PD  Z24, Z17, Z21
@@ -14212,13 +14289,18 @@ rows4Maskedfalse:
 	VFMADD213PD  Z24, Z17, Z21
 	VFMADD213PD  Z24, Z18, Z22
 	VFMADD213PD  Z24, Z19, Z23
-	VBROADCASTSD constants<>+240(SB), Z24
+	VBROADCASTSD constants<>+672(SB), Z24
 	VFMADD213PD  Z24, Z16, Z20
 	VFMADD213PD  Z24, Z17, Z21
 	VFMADD213PD  Z24, Z18, Z22
 	VFMADD213PD  Z24, Z19, Z23
-	VMOVUPD      constants<>+672(SB), Z16
-	VMOVUPD      constants<>+736(SB), Z17
+	VBROADCASTSD constants<>+248(SB), Z24
+	VFMADD213PD  Z24, Z16, Z20
+	VFMADD213PD  Z24, Z17, Z21
+	VFMADD213PD  Z24, Z18, Z22
+	VFMADD213PD  Z24, Z19, Z23
+	VMOVUPD      constants<>+680(SB), Z16
+	VMOVUPD      constants<>+744(SB), Z17
 	VPERMI2PD    Z17, Z16, Z10
 	VMULPD       Z10, Z20, Z20
 	VSCALEFPD    Z8, Z20, Z20
@@ -14231,7 +14313,7 @@ rows4Maskedfalse:
 	VPERMI2PD    Z17, Z16, Z13
 	VMULPD       Z13, Z23, Z23
 	VSCALEFPD    Z9, Z23, Z23
-	VBROADCASTSD constants<>+248(SB), Z8
+	VBROADCASTSD constants<>+256(SB), Z8
 	VXORPD       Z9, Z9, Z9
 	VCMPPD       $0x05, Z8, Z0, K1
 	VFNMADD231PD Z4, Z20, K1, Z9
@@ -14271,10 +14353,10 @@ rows4ColsDone:
 	NEGQ         R10
 	VMOVUPD      (R11)(R10*8), Z0
 	VPMOVQ2M     Z0, K1
-	VBROADCASTSD constants<>+128(SB), Z0
-	VBROADCASTSD constants<>+128(SB), Z1
-	VBROADCASTSD constants<>+128(SB), Z2
-	VBROADCASTSD constants<>+128(SB), Z3
+	VBROADCASTSD constants<>+136(SB), Z0
+	VBROADCASTSD constants<>+136(SB), Z1
+	VBROADCASTSD constants<>+136(SB), Z2
+	VBROADCASTSD constants<>+136(SB), Z3
 	MOVQ         dim+136(FP), R10
 
 rows4Maskedtrue:
@@ -14295,7 +14377,7 @@ rows4Maskedtrue:
 	ADDQ         $0x40, R9
 	DECQ         R10
 	JNZ          rows4Maskedtrue
-	VBROADCASTSD constants<>+136(SB), Z4
+	VBROADCASTSD constants<>+144(SB), Z4
 	VMINPD       Z0, Z4, Z0
 	VMINPD       Z1, Z4, Z1
 	VMINPD       Z2, Z4, Z2
@@ -14308,7 +14390,7 @@ rows4Maskedtrue:
 	VMULPD       Z5, Z1, Z1
 	VMULPD       Z6, Z2, Z2
 	VMULPD       Z7, Z3, Z3
-	VBROADCASTSD constants<>+240(SB), Z8
+	VBROADCASTSD constants<>+248(SB), Z8
 	VMOVUPD      Z0, Z9
 	VFNMADD213PD Z8, Z4, Z9
 	VMOVUPD      Z1, Z10
@@ -14317,16 +14399,16 @@ rows4Maskedtrue:
 	VFNMADD213PD Z8, Z6, Z11
 	VMOVUPD      Z3, Z12
 	VFNMADD213PD Z8, Z7, Z12
-	VBROADCASTSD constants<>+608(SB), Z8
-	VBROADCASTSD constants<>+608(SB), Z13
-	VBROADCASTSD constants<>+608(SB), Z14
-	VBROADCASTSD constants<>+608(SB), Z15
-	VBROADCASTSD constants<>+616(SB), Z16
+	VBROADCASTSD constants<>+616(SB), Z8
+	VBROADCASTSD constants<>+616(SB), Z13
+	VBROADCASTSD constants<>+616(SB), Z14
+	VBROADCASTSD constants<>+616(SB), Z15
+	VBROADCASTSD constants<>+624(SB), Z16
 	VFMADD213PD  Z16, Z9, Z8
 	VFMADD213PD  Z16, Z10, Z13
 	VFMADD213PD  Z16, Z11, Z14
 	VFMADD213PD  Z16, Z12, Z15
-	VBROADCASTSD constants<>+416(SB), Z16
+	VBROADCASTSD constants<>+424(SB), Z16
 	VFMADD213PD  Z16, Z9, Z8
 	VFMADD213PD  Z16, Z10, Z13
 	VFMADD213PD  Z16, Z11, Z14
@@ -14343,8 +14425,8 @@ rows4Maskedtrue:
 	VMULPD       Z12, Z15, Z15
 	VFMADD231PD  Z15, Z3, Z3
 	VFMADD231PD  Z15, Z7, Z7
-	VBROADCASTSD constants<>+144(SB), Z8
-	VBROADCASTSD constants<>+624(SB), Z9
+	VBROADCASTSD constants<>+152(SB), Z8
+	VBROADCASTSD constants<>+632(SB), Z9
 	VMOVUPD      Z0, Z10
 	VFMADD213PD  Z9, Z8, Z10
 	VMOVUPD      Z1, Z11
@@ -14361,20 +14443,15 @@ rows4Maskedtrue:
 	VMOVUPD      Z1, Z17
 	VMOVUPD      Z2, Z18
 	VMOVUPD      Z3, Z19
-	VBROADCASTSD constants<>+160(SB), Z20
+	VBROADCASTSD constants<>+168(SB), Z20
 	VFNMADD231PD Z20, Z8, Z16
 	VFNMADD231PD Z20, Z14, Z17
 	VFNMADD231PD Z20, Z15, Z18
 	VFNMADD231PD Z20, Z9, Z19
-	VBROADCASTSD constants<>+632(SB), Z20
-	VBROADCASTSD constants<>+632(SB), Z21
-	VBROADCASTSD constants<>+632(SB), Z22
-	VBROADCASTSD constants<>+632(SB), Z23
-	VBROADCASTSD constants<>+640(SB), Z24
-	VFMADD213PD  Z24, Z16, Z20
-	VFMADD213PD  Z24, Z17, Z21
-	VFMADD213PD  Z24, Z18, Z22
-	VFMADD213PD  Z24, Z19, Z23
+	VBROADCASTSD constants<>+640(SB), Z20
+	VBROADCASTSD constants<>+640(SB), Z21
+	VBROADCASTSD constants<>+640(SB), Z22
+	VBROADCASTSD constants<>+640(SB), Z23
 	VBROADCASTSD constants<>+648(SB), Z24
 	VFMADD213PD  Z24, Z16, Z20
 	VFMADD213PD  Z24, Z17, Z21
@@ -14390,13 +14467,18 @@ rows4Maskedtrue:
 	VFMADD213PD  Z24, Z17, Z21
 	VFMADD213PD  Z24, Z18, Z22
 	VFMADD213PD  Z24, Z19, Z23
-	VBROADCASTSD constants<>+240(SB), Z24
+	VBROADCASTSD constants<>+672(SB), Z24
 	VFMADD213PD  Z24, Z16, Z20
 	VFMADD213PD  Z24, Z17, Z21
 	VFMADD213PD  Z24, Z18, Z22
 	VFMADD213PD  Z24, Z19, Z23
-	VMOVUPD      constants<>+672(SB), Z16
-	VMOVUPD      constants<>+736(SB), Z17
+	VBROADCASTSD constants<>+248(SB), Z24
+	VFMADD213PD  Z24, Z16, Z20
+	VFMADD213PD  Z24, Z17, Z21
+	VFMADD213PD  Z24, Z18, Z22
+	VFMADD213PD  Z24, Z19, Z23
+	VMOVUPD      constants<>+680(SB), Z16
+	VMOVUPD      constants<>+744(SB), Z17
 	VPERMI2PD    Z17, Z16, Z10
 	VMULPD       Z10, Z20, Z20
 	VSCALEFPD    Z8, Z20, Z20
@@ -14409,7 +14491,7 @@ rows4Maskedtrue:
 	VPERMI2PD    Z17, Z16, Z13
 	VMULPD       Z13, Z23, Z23
 	VSCALEFPD    Z9, Z23, Z23
-	VBROADCASTSD constants<>+248(SB), Z8
+	VBROADCASTSD constants<>+256(SB), Z8
 	VXORPD       Z9, Z9, Z9
 	VCMPPD       $0x05, Z8, Z0, K2
 	VFNMADD231PD Z4, Z20, K2, Z9
@@ -14473,7 +14555,7 @@ rows1:
 	JL    rows1ColsDone
 
 rows1Cols:
-	VBROADCASTSD constants<>+128(SB), Z0
+	VBROADCASTSD constants<>+136(SB), Z0
 	MOVQ         DX, R9
 	MOVQ         dim+136(FP), R10
 
@@ -14486,46 +14568,46 @@ rows1Maskedfalse:
 	ADDQ         $0x40, DI
 	DECQ         R10
 	JNZ          rows1Maskedfalse
-	VBROADCASTSD constants<>+136(SB), Z1
+	VBROADCASTSD constants<>+144(SB), Z1
 	VMINPD       Z0, Z1, Z0
 	VRSQRT14PD   Z0, Z1
 	VMULPD       Z1, Z0, Z0
-	VBROADCASTSD constants<>+240(SB), Z2
+	VBROADCASTSD constants<>+248(SB), Z2
 	VMOVUPD      Z0, Z3
 	VFNMADD213PD Z2, Z1, Z3
-	VBROADCASTSD constants<>+608(SB), Z2
-	VBROADCASTSD constants<>+616(SB), Z4
+	VBROADCASTSD constants<>+616(SB), Z2
+	VBROADCASTSD constants<>+624(SB), Z4
 	VFMADD213PD  Z4, Z3, Z2
-	VBROADCASTSD constants<>+416(SB), Z4
+	VBROADCASTSD constants<>+424(SB), Z4
 	VFMADD213PD  Z4, Z3, Z2
 	VMULPD       Z3, Z2, Z2
 	VFMADD231PD  Z2, Z0, Z0
 	VFMADD231PD  Z2, Z1, Z1
-	VBROADCASTSD constants<>+144(SB), Z2
-	VBROADCASTSD constants<>+624(SB), Z3
+	VBROADCASTSD constants<>+152(SB), Z2
+	VBROADCASTSD constants<>+632(SB), Z3
 	VMOVUPD      Z0, Z4
 	VFMADD213PD  Z3, Z2, Z4
 	VSUBPD       Z3, Z4, Z2
 	VMOVUPD      Z0, Z3
-	VBROADCASTSD constants<>+160(SB), Z5
+	VBROADCASTSD constants<>+168(SB), Z5
 	VFNMADD231PD Z5, Z2, Z3
-	VBROADCASTSD constants<>+632(SB), Z5
-	VBROADCASTSD constants<>+640(SB), Z6
-	VFMADD213PD  Z6, Z3, Z5
+	VBROADCASTSD constants<>+640(SB), Z5
 	VBROADCASTSD constants<>+648(SB), Z6
 	VFMADD213PD  Z6, Z3, Z5
 	VBROADCASTSD constants<>+656(SB), Z6
 	VFMADD213PD  Z6, Z3, Z5
 	VBROADCASTSD constants<>+664(SB), Z6
 	VFMADD213PD  Z6, Z3, Z5
-	VBROADCASTSD constants<>+240(SB), Z6
+	VBROADCASTSD constants<>+672(SB), Z6
 	VFMADD213PD  Z6, Z3, Z5
-	VMOVUPD      constants<>+672(SB), Z3
-	VMOVUPD      constants<>+736(SB), Z6
+	VBROADCASTSD constants<>+248(SB), Z6
+	VFMADD213PD  Z6, Z3, Z5
+	VMOVUPD      constants<>+680(SB), Z3
+	VMOVUPD      constants<>+744(SB), Z6
 	VPERMI2PD    Z6, Z3, Z4
 	VMULPD       Z4, Z5, Z5
 	VSCALEFPD    Z2, Z5, Z5
-	VBROADCASTSD constants<>+248(SB), Z2
+	VBROADCASTSD constants<>+256(SB), Z2
 	VXORPD       Z3, Z3, Z3
 	VCMPPD       $0x05, Z2, Z0, K1
 	VFNMADD231PD Z1, Z5, K1, Z3
@@ -14548,7 +14630,7 @@ rows1ColsDone:
 	NEGQ         R8
 	VMOVUPD      (R9)(R8*8), Z0
 	VPMOVQ2M     Z0, K1
-	VBROADCASTSD constants<>+128(SB), Z0
+	VBROADCASTSD constants<>+136(SB), Z0
 	MOVQ         dim+136(FP), R8
 
 rows1Maskedtrue:
@@ -14560,46 +14642,46 @@ rows1Maskedtrue:
 	ADDQ         $0x40, DI
 	DECQ         R8
 	JNZ          rows1Maskedtrue
-	VBROADCASTSD constants<>+136(SB), Z1
+	VBROADCASTSD constants<>+144(SB), Z1
 	VMINPD       Z0, Z1, Z0
 	VRSQRT14PD   Z0, Z1
 	VMULPD       Z1, Z0, Z0
-	VBROADCASTSD constants<>+240(SB), Z2
+	VBROADCASTSD constants<>+248(SB), Z2
 	VMOVUPD      Z0, Z3
 	VFNMADD213PD Z2, Z1, Z3
-	VBROADCASTSD constants<>+608(SB), Z2
-	VBROADCASTSD constants<>+616(SB), Z4
+	VBROADCASTSD constants<>+616(SB), Z2
+	VBROADCASTSD constants<>+624(SB), Z4
 	VFMADD213PD  Z4, Z3, Z2
-	VBROADCASTSD constants<>+416(SB), Z4
+	VBROADCASTSD constants<>+424(SB), Z4
 	VFMADD213PD  Z4, Z3, Z2
 	VMULPD       Z3, Z2, Z2
 	VFMADD231PD  Z2, Z0, Z0
 	VFMADD231PD  Z2, Z1, Z1
-	VBROADCASTSD constants<>+144(SB), Z2
-	VBROADCASTSD constants<>+624(SB), Z3
+	VBROADCASTSD constants<>+152(SB), Z2
+	VBROADCASTSD constants<>+632(SB), Z3
 	VMOVUPD      Z0, Z4
 	VFMADD213PD  Z3, Z2, Z4
 	VSUBPD       Z3, Z4, Z2
 	VMOVUPD      Z0, Z3
-	VBROADCASTSD constants<>+160(SB), Z5
+	VBROADCASTSD constants<>+168(SB), Z5
 	VFNMADD231PD Z5, Z2, Z3
-	VBROADCASTSD constants<>+632(SB), Z5
-	VBROADCASTSD constants<>+640(SB), Z6
-	VFMADD213PD  Z6, Z3, Z5
+	VBROADCASTSD constants<>+640(SB), Z5
 	VBROADCASTSD constants<>+648(SB), Z6
 	VFMADD213PD  Z6, Z3, Z5
 	VBROADCASTSD constants<>+656(SB), Z6
 	VFMADD213PD  Z6, Z3, Z5
 	VBROADCASTSD constants<>+664(SB), Z6
 	VFMADD213PD  Z6, Z3, Z5
-	VBROADCASTSD constants<>+240(SB), Z6
+	VBROADCASTSD constants<>+672(SB), Z6
 	VFMADD213PD  Z6, Z3, Z5
-	VMOVUPD      constants<>+672(SB), Z3
-	VMOVUPD      constants<>+736(SB), Z6
+	VBROADCASTSD constants<>+248(SB), Z6
+	VFMADD213PD  Z6, Z3, Z5
+	VMOVUPD      constants<>+680(SB), Z3
+	VMOVUPD      constants<>+744(SB), Z6
 	VPERMI2PD    Z6, Z3, Z4
 	VMULPD       Z4, Z5, Z5
 	VSCALEFPD    Z2, Z5, Z5
-	VBROADCASTSD constants<>+248(SB), Z2
+	VBROADCASTSD constants<>+256(SB), Z2
 	VXORPD       Z3, Z3, Z3
 	VCMPPD       $0x05, Z2, Z0, K2
 	VFNMADD231PD Z1, Z5, K2, Z3
@@ -14650,10 +14732,10 @@ rows4:
 	JL    rows4ColsDone
 
 rows4Cols:
-	VBROADCASTSD constants<>+128(SB), Z0
-	VBROADCASTSD constants<>+128(SB), Z1
-	VBROADCASTSD constants<>+128(SB), Z2
-	VBROADCASTSD constants<>+128(SB), Z3
+	VBROADCASTSD constants<>+136(SB), Z0
+	VBROADCASTSD constants<>+136(SB), Z1
+	VBROADCASTSD constants<>+136(SB), Z2
+	VBROADCASTSD constants<>+136(SB), Z3
 	MOVQ         DX, R10
 	MOVQ         dim+136(FP), R11
 
@@ -14675,7 +14757,7 @@ rows4Maskedfalse:
 	ADDQ         $0x40, R8
 	DECQ         R11
 	JNZ          rows4Maskedfalse
-	VBROADCASTSD constants<>+136(SB), Z4
+	VBROADCASTSD constants<>+144(SB), Z4
 	VMINPD       Z0, Z4, Z0
 	VMINPD       Z1, Z4, Z1
 	VMINPD       Z2, Z4, Z2
@@ -14688,7 +14770,7 @@ rows4Maskedfalse:
 	VMULPD       Z5, Z1, Z1
 	VMULPD       Z6, Z2, Z2
 	VMULPD       Z7, Z3, Z3
-	VBROADCASTSD constants<>+240(SB), Z8
+	VBROADCASTSD constants<>+248(SB), Z8
 	VMOVUPD      Z0, Z9
 	VFNMADD213PD Z8, Z4, Z9
 	VMOVUPD      Z1, Z4
@@ -14697,16 +14779,16 @@ rows4Maskedfalse:
 	VFNMADD213PD Z8, Z6, Z5
 	VMOVUPD      Z3, Z6
 	VFNMADD213PD Z8, Z7, Z6
-	VBROADCASTSD constants<>+608(SB), Z7
-	VBROADCASTSD constants<>+608(SB), Z8
-	VBROADCASTSD constants<>+608(SB), Z10
-	VBROADCASTSD constants<>+608(SB), Z11
-	VBROADCASTSD constants<>+616(SB), Z12
+	VBROADCASTSD constants<>+616(SB), Z7
+	VBROADCASTSD constants<>+616(SB), Z8
+	VBROADCASTSD constants<>+616(SB), Z10
+	VBROADCASTSD constants<>+616(SB), Z11
+	VBROADCASTSD constants<>+624(SB), Z12
 	VFMADD213PD  Z12, Z9, Z7
 	VFMADD213PD  Z12, Z4, Z8
 	VFMADD213PD  Z12, Z5, Z10
 	VFMADD213PD  Z12, Z6, Z11
-	VBROADCASTSD constants<>+416(SB), Z12
+	VBROADCASTSD constants<>+424(SB), Z12
 	VFMADD213PD  Z12, Z9, Z7
 	VFMADD213PD  Z12, Z4, Z8
 	VFMADD213PD  Z12, Z5, Z10
@@ -14719,8 +14801,8 @@ rows4Maskedfalse:
 	VFMADD231PD  Z10, Z2, Z2
 	VMULPD       Z6, Z11, Z11
 	VFMADD231PD  Z11, Z3, Z3
-	VBROADCASTSD constants<>+144(SB), Z4
-	VBROADCASTSD constants<>+624(SB), Z5
+	VBROADCASTSD constants<>+152(SB), Z4
+	VBROADCASTSD constants<>+632(SB), Z5
 	VMOVUPD      Z0, Z6
 	VFMADD213PD  Z5, Z4, Z6
 	VMOVUPD      Z1, Z7
@@ -14737,20 +14819,15 @@ rows4Maskedfalse:
 	VMOVUPD      Z1, Z13
 	VMOVUPD      Z2, Z14
 	VMOVUPD      Z3, Z15
-	VBROADCASTSD constants<>+160(SB), Z16
+	VBROADCASTSD constants<>+168(SB), Z16
 	VFNMADD231PD Z16, Z4, Z12
 	VFNMADD231PD Z16, Z10, Z13
 	VFNMADD231PD Z16, Z11, Z14
 	VFNMADD231PD Z16, Z5, Z15
-	VBROADCASTSD constants<>+632(SB), Z16
-	VBROADCASTSD constants<>+632(SB), Z17
-	VBROADCASTSD constants<>+632(SB), Z18
-	VBROADCASTSD constants<>+632(SB), Z19
-	VBROADCASTSD constants<>+640(SB), Z20
-	VFMADD213PD  Z20, Z12, Z16
-	VFMADD213PD  Z20, Z13, Z17
-	VFMADD213PD  Z20, Z14, Z18
-	VFMADD213PD  Z20, Z15, Z19
+	VBROADCASTSD constants<>+640(SB), Z16
+	VBROADCASTSD constants<>+640(SB), Z17
+	VBROADCASTSD constants<>+640(SB), Z18
+	VBROADCASTSD constants<>+640(SB), Z19
 	VBROADCASTSD constants<>+648(SB), Z20
 	VFMADD213PD  Z20, Z12, Z16
 	VFMADD213PD  Z20, Z13, Z17
@@ -14766,13 +14843,18 @@ rows4Maskedfalse:
 	VFMADD213PD  Z20, Z13, Z17
 	VFMADD213PD  Z20, Z14, Z18
 	VFMADD213PD  Z20, Z15, Z19
-	VBROADCASTSD constants<>+240(SB), Z20
+	VBROADCASTSD constants<>+672(SB), Z20
 	VFMADD213PD  Z20, Z12, Z16
 	VFMADD213PD  Z20, Z13, Z17
 	VFMADD213PD  Z20, Z14, Z18
 	VFMADD213PD  Z20, Z15, Z19
-	VMOVUPD      constants<>+672(SB), Z12
-	VMOVUPD      constants<>+736(SB), Z13
+	VBROADCASTSD constants<>+248(SB), Z20
+	VFMADD213PD  Z20, Z12, Z16
+	VFMADD213PD  Z20, Z13, Z17
+	VFMADD213PD  Z20, Z14, Z18
+	VFMADD213PD  Z20, Z15, Z19
+	VMOVUPD      constants<>+680(SB), Z12
+	VMOVUPD      constants<>+744(SB), Z13
 	VPERMI2PD    Z13, Z12, Z6
 	VMULPD       Z6, Z16, Z16
 	VSCALEFPD    Z4, Z16, Z16
@@ -14808,10 +14890,10 @@ rows4ColsDone:
 	NEGQ         R9
 	VMOVUPD      (R10)(R9*8), Z0
 	VPMOVQ2M     Z0, K1
-	VBROADCASTSD constants<>+128(SB), Z0
-	VBROADCASTSD constants<>+128(SB), Z1
-	VBROADCASTSD constants<>+128(SB), Z2
-	VBROADCASTSD constants<>+128(SB), Z3
+	VBROADCASTSD constants<>+136(SB), Z0
+	VBROADCASTSD constants<>+136(SB), Z1
+	VBROADCASTSD constants<>+136(SB), Z2
+	VBROADCASTSD constants<>+136(SB), Z3
 	MOVQ         dim+136(FP), R9
 
 rows4Maskedtrue:
@@ -14832,7 +14914,7 @@ rows4Maskedtrue:
 	ADDQ         $0x40, R8
 	DECQ         R9
 	JNZ          rows4Maskedtrue
-	VBROADCASTSD constants<>+136(SB), Z4
+	VBROADCASTSD constants<>+144(SB), Z4
 	VMINPD       Z0, Z4, Z0
 	VMINPD       Z1, Z4, Z1
 	VMINPD       Z2, Z4, Z2
@@ -14845,7 +14927,7 @@ rows4Maskedtrue:
 	VMULPD       Z5, Z1, Z1
 	VMULPD       Z6, Z2, Z2
 	VMULPD       Z7, Z3, Z3
-	VBROADCASTSD constants<>+240(SB), Z8
+	VBROADCASTSD constants<>+248(SB), Z8
 	VMOVUPD      Z0, Z9
 	VFNMADD213PD Z8, Z4, Z9
 	VMOVUPD      Z1, Z4
@@ -14854,16 +14936,16 @@ rows4Maskedtrue:
 	VFNMADD213PD Z8, Z6, Z5
 	VMOVUPD      Z3, Z6
 	VFNMADD213PD Z8, Z7, Z6
-	VBROADCASTSD constants<>+608(SB), Z7
-	VBROADCASTSD constants<>+608(SB), Z8
-	VBROADCASTSD constants<>+608(SB), Z10
-	VBROADCASTSD constants<>+608(SB), Z11
-	VBROADCASTSD constants<>+616(SB), Z12
+	VBROADCASTSD constants<>+616(SB), Z7
+	VBROADCASTSD constants<>+616(SB), Z8
+	VBROADCASTSD constants<>+616(SB), Z10
+	VBROADCASTSD constants<>+616(SB), Z11
+	VBROADCASTSD constants<>+624(SB), Z12
 	VFMADD213PD  Z12, Z9, Z7
 	VFMADD213PD  Z12, Z4, Z8
 	VFMADD213PD  Z12, Z5, Z10
 	VFMADD213PD  Z12, Z6, Z11
-	VBROADCASTSD constants<>+416(SB), Z12
+	VBROADCASTSD constants<>+424(SB), Z12
 	VFMADD213PD  Z12, Z9, Z7
 	VFMADD213PD  Z12, Z4, Z8
 	VFMADD213PD  Z12, Z5, Z10
@@ -14876,8 +14958,8 @@ rows4Maskedtrue:
 	VFMADD231PD  Z10, Z2, Z2
 	VMULPD       Z6, Z11, Z11
 	VFMADD231PD  Z11, Z3, Z3
-	VBROADCASTSD constants<>+144(SB), Z4
-	VBROADCASTSD constants<>+624(SB), Z5
+	VBROADCASTSD constants<>+152(SB), Z4
+	VBROADCASTSD constants<>+632(SB), Z5
 	VMOVUPD      Z0, Z6
 	VFMADD213PD  Z5, Z4, Z6
 	VMOVUPD      Z1, Z7
@@ -14894,20 +14976,15 @@ rows4Maskedtrue:
 	VMOVUPD      Z1, Z13
 	VMOVUPD      Z2, Z14
 	VMOVUPD      Z3, Z15
-	VBROADCASTSD constants<>+160(SB), Z16
+	VBROADCASTSD constants<>+168(SB), Z16
 	VFNMADD231PD Z16, Z4, Z12
 	VFNMADD231PD Z16, Z10, Z13
 	VFNMADD231PD Z16, Z11, Z14
 	VFNMADD231PD Z16, Z5, Z15
-	VBROADCASTSD constants<>+632(SB), Z16
-	VBROADCASTSD constants<>+632(SB), Z17
-	VBROADCASTSD constants<>+632(SB), Z18
-	VBROADCASTSD constants<>+632(SB), Z19
-	VBROADCASTSD constants<>+640(SB), Z20
-	VFMADD213PD  Z20, Z12, Z16
-	VFMADD213PD  Z20, Z13, Z17
-	VFMADD213PD  Z20, Z14, Z18
-	VFMADD213PD  Z20, Z15, Z19
+	VBROADCASTSD constants<>+640(SB), Z16
+	VBROADCASTSD constants<>+640(SB), Z17
+	VBROADCASTSD constants<>+640(SB), Z18
+	VBROADCASTSD constants<>+640(SB), Z19
 	VBROADCASTSD constants<>+648(SB), Z20
 	VFMADD213PD  Z20, Z12, Z16
 	VFMADD213PD  Z20, Z13, Z17
@@ -14923,13 +15000,18 @@ rows4Maskedtrue:
 	VFMADD213PD  Z20, Z13, Z17
 	VFMADD213PD  Z20, Z14, Z18
 	VFMADD213PD  Z20, Z15, Z19
-	VBROADCASTSD constants<>+240(SB), Z20
+	VBROADCASTSD constants<>+672(SB), Z20
 	VFMADD213PD  Z20, Z12, Z16
 	VFMADD213PD  Z20, Z13, Z17
 	VFMADD213PD  Z20, Z14, Z18
 	VFMADD213PD  Z20, Z15, Z19
-	VMOVUPD      constants<>+672(SB), Z12
-	VMOVUPD      constants<>+736(SB), Z13
+	VBROADCASTSD constants<>+248(SB), Z20
+	VFMADD213PD  Z20, Z12, Z16
+	VFMADD213PD  Z20, Z13, Z17
+	VFMADD213PD  Z20, Z14, Z18
+	VFMADD213PD  Z20, Z15, Z19
+	VMOVUPD      constants<>+680(SB), Z12
+	VMOVUPD      constants<>+744(SB), Z13
 	VPERMI2PD    Z13, Z12, Z6
 	VMULPD       Z6, Z16, Z16
 	VSCALEFPD    Z4, Z16, Z16
@@ -14984,7 +15066,7 @@ rows1:
 	JL    rows1ColsDone
 
 rows1Cols:
-	VBROADCASTSD constants<>+128(SB), Z0
+	VBROADCASTSD constants<>+136(SB), Z0
 	MOVQ         DX, R8
 	MOVQ         dim+136(FP), R9
 
@@ -14997,41 +15079,41 @@ rows1Maskedfalse:
 	ADDQ         $0x40, SI
 	DECQ         R9
 	JNZ          rows1Maskedfalse
-	VBROADCASTSD constants<>+136(SB), Z1
+	VBROADCASTSD constants<>+144(SB), Z1
 	VMINPD       Z0, Z1, Z0
 	VRSQRT14PD   Z0, Z1
 	VMULPD       Z1, Z0, Z0
-	VBROADCASTSD constants<>+240(SB), Z2
+	VBROADCASTSD constants<>+248(SB), Z2
 	VMOVUPD      Z0, Z3
 	VFNMADD213PD Z2, Z1, Z3
-	VBROADCASTSD constants<>+608(SB), Z1
-	VBROADCASTSD constants<>+616(SB), Z2
+	VBROADCASTSD constants<>+616(SB), Z1
+	VBROADCASTSD constants<>+624(SB), Z2
 	VFMADD213PD  Z2, Z3, Z1
-	VBROADCASTSD constants<>+416(SB), Z2
+	VBROADCASTSD constants<>+424(SB), Z2
 	VFMADD213PD  Z2, Z3, Z1
 	VMULPD       Z3, Z1, Z1
 	VFMADD231PD  Z1, Z0, Z0
-	VBROADCASTSD constants<>+144(SB), Z1
-	VBROADCASTSD constants<>+624(SB), Z2
+	VBROADCASTSD constants<>+152(SB), Z1
+	VBROADCASTSD constants<>+632(SB), Z2
 	VMOVUPD      Z0, Z3
 	VFMADD213PD  Z2, Z1, Z3
 	VSUBPD       Z2, Z3, Z1
 	VMOVUPD      Z0, Z2
-	VBROADCASTSD constants<>+160(SB), Z4
+	VBROADCASTSD constants<>+168(SB), Z4
 	VFNMADD231PD Z4, Z1, Z2
-	VBROADCASTSD constants<>+632(SB), Z4
-	VBROADCASTSD constants<>+640(SB), Z5
-	VFMADD213PD  Z5, Z2, Z4
+	VBROADCASTSD constants<>+640(SB), Z4
 	VBROADCASTSD constants<>+648(SB), Z5
 	VFMADD213PD  Z5, Z2, Z4
 	VBROADCASTSD constants<>+656(SB), Z5
 	VFMADD213PD  Z5, Z2, Z4
 	VBROADCASTSD constants<>+664(SB), Z5
 	VFMADD213PD  Z5, Z2, Z4
-	VBROADCASTSD constants<>+240(SB), Z5
+	VBROADCASTSD constants<>+672(SB), Z5
 	VFMADD213PD  Z5, Z2, Z4
-	VMOVUPD      constants<>+672(SB), Z2
-	VMOVUPD      constants<>+736(SB), Z5
+	VBROADCASTSD constants<>+248(SB), Z5
+	VFMADD213PD  Z5, Z2, Z4
+	VMOVUPD      constants<>+680(SB), Z2
+	VMOVUPD      constants<>+744(SB), Z5
 	VPERMI2PD    Z5, Z2, Z3
 	VMULPD       Z3, Z4, Z4
 	VSCALEFPD    Z1, Z4, Z4
@@ -15051,7 +15133,7 @@ rows1ColsDone:
 	NEGQ         DI
 	VMOVUPD      (R8)(DI*8), Z0
 	VPMOVQ2M     Z0, K1
-	VBROADCASTSD constants<>+128(SB), Z0
+	VBROADCASTSD constants<>+136(SB), Z0
 	MOVQ         dim+136(FP), DI
 
 rows1Maskedtrue:
@@ -15063,41 +15145,41 @@ rows1Maskedtrue:
 	ADDQ         $0x40, SI
 	DECQ         DI
 	JNZ          rows1Maskedtrue
-	VBROADCASTSD constants<>+136(SB), Z1
+	VBROADCASTSD constants<>+144(SB), Z1
 	VMINPD       Z0, Z1, Z0
 	VRSQRT14PD   Z0, Z1
 	VMULPD       Z1, Z0, Z0
-	VBROADCASTSD constants<>+240(SB), Z2
+	VBROADCASTSD constants<>+248(SB), Z2
 	VMOVUPD      Z0, Z3
 	VFNMADD213PD Z2, Z1, Z3
-	VBROADCASTSD constants<>+608(SB), Z1
-	VBROADCASTSD constants<>+616(SB), Z2
+	VBROADCASTSD constants<>+616(SB), Z1
+	VBROADCASTSD constants<>+624(SB), Z2
 	VFMADD213PD  Z2, Z3, Z1
-	VBROADCASTSD constants<>+416(SB), Z2
+	VBROADCASTSD constants<>+424(SB), Z2
 	VFMADD213PD  Z2, Z3, Z1
 	VMULPD       Z3, Z1, Z1
 	VFMADD231PD  Z1, Z0, Z0
-	VBROADCASTSD constants<>+144(SB), Z1
-	VBROADCASTSD constants<>+624(SB), Z2
+	VBROADCASTSD constants<>+152(SB), Z1
+	VBROADCASTSD constants<>+632(SB), Z2
 	VMOVUPD      Z0, Z3
 	VFMADD213PD  Z2, Z1, Z3
 	VSUBPD       Z2, Z3, Z1
 	VMOVUPD      Z0, Z2
-	VBROADCASTSD constants<>+160(SB), Z4
+	VBROADCASTSD constants<>+168(SB), Z4
 	VFNMADD231PD Z4, Z1, Z2
-	VBROADCASTSD constants<>+632(SB), Z4
-	VBROADCASTSD constants<>+640(SB), Z5
-	VFMADD213PD  Z5, Z2, Z4
+	VBROADCASTSD constants<>+640(SB), Z4
 	VBROADCASTSD constants<>+648(SB), Z5
 	VFMADD213PD  Z5, Z2, Z4
 	VBROADCASTSD constants<>+656(SB), Z5
 	VFMADD213PD  Z5, Z2, Z4
 	VBROADCASTSD constants<>+664(SB), Z5
 	VFMADD213PD  Z5, Z2, Z4
-	VBROADCASTSD constants<>+240(SB), Z5
+	VBROADCASTSD constants<>+672(SB), Z5
 	VFMADD213PD  Z5, Z2, Z4
-	VMOVUPD      constants<>+672(SB), Z2
-	VMOVUPD      constants<>+736(SB), Z5
+	VBROADCASTSD constants<>+248(SB), Z5
+	VFMADD213PD  Z5, Z2, Z4
+	VMOVUPD      constants<>+680(SB), Z2
+	VMOVUPD      constants<>+744(SB), Z5
 	VPERMI2PD    Z5, Z2, Z3
 	VMULPD       Z3, Z4, Z4
 	VSCALEFPD    Z1, Z4, Z4
@@ -15150,10 +15232,10 @@ rows4:
 	JL    rows4ColsDone
 
 rows4Cols:
-	VBROADCASTSD constants<>+128(SB), Z0
-	VBROADCASTSD constants<>+128(SB), Z1
-	VBROADCASTSD constants<>+128(SB), Z2
-	VBROADCASTSD constants<>+128(SB), Z3
+	VBROADCASTSD constants<>+136(SB), Z0
+	VBROADCASTSD constants<>+136(SB), Z1
+	VBROADCASTSD constants<>+136(SB), Z2
+	VBROADCASTSD constants<>+136(SB), Z3
 	MOVQ         DX, R11
 	MOVQ         dim+136(FP), R12
 
@@ -15175,7 +15257,7 @@ rows4Maskedfalse:
 	ADDQ         $0x40, R9
 	DECQ         R12
 	JNZ          rows4Maskedfalse
-	VBROADCASTSD constants<>+136(SB), Z4
+	VBROADCASTSD constants<>+144(SB), Z4
 	VMINPD       Z0, Z4, Z0
 	VMINPD       Z1, Z4, Z1
 	VMINPD       Z2, Z4, Z2
@@ -15188,7 +15270,7 @@ rows4Maskedfalse:
 	VMULPD       Z5, Z1, Z1
 	VMULPD       Z6, Z2, Z2
 	VMULPD       Z7, Z3, Z3
-	VBROADCASTSD constants<>+240(SB), Z8
+	VBROADCASTSD constants<>+248(SB), Z8
 	VMOVUPD      Z0, Z9
 	VFNMADD213PD Z8, Z4, Z9
 	VMOVUPD      Z1, Z4
@@ -15197,16 +15279,16 @@ rows4Maskedfalse:
 	VFNMADD213PD Z8, Z6, Z5
 	VMOVUPD      Z3, Z6
 	VFNMADD213PD Z8, Z7, Z6
-	VBROADCASTSD constants<>+608(SB), Z7
-	VBROADCASTSD constants<>+608(SB), Z8
-	VBROADCASTSD constants<>+608(SB), Z10
-	VBROADCASTSD constants<>+608(SB), Z11
-	VBROADCASTSD constants<>+616(SB), Z12
+	VBROADCASTSD constants<>+616(SB), Z7
+	VBROADCASTSD constants<>+616(SB), Z8
+	VBROADCASTSD constants<>+616(SB), Z10
+	VBROADCASTSD constants<>+616(SB), Z11
+	VBROADCASTSD constants<>+624(SB), Z12
 	VFMADD213PD  Z12, Z9, Z7
 	VFMADD213PD  Z12, Z4, Z8
 	VFMADD213PD  Z12, Z5, Z10
 	VFMADD213PD  Z12, Z6, Z11
-	VBROADCASTSD constants<>+416(SB), Z12
+	VBROADCASTSD constants<>+424(SB), Z12
 	VFMADD213PD  Z12, Z9, Z7
 	VFMADD213PD  Z12, Z4, Z8
 	VFMADD213PD  Z12, Z5, Z10
@@ -15219,8 +15301,8 @@ rows4Maskedfalse:
 	VFMADD231PD  Z10, Z2, Z2
 	VMULPD       Z6, Z11, Z11
 	VFMADD231PD  Z11, Z3, Z3
-	VBROADCASTSD constants<>+144(SB), Z4
-	VBROADCASTSD constants<>+624(SB), Z5
+	VBROADCASTSD constants<>+152(SB), Z4
+	VBROADCASTSD constants<>+632(SB), Z5
 	VMOVUPD      Z0, Z6
 	VFMADD213PD  Z5, Z4, Z6
 	VMOVUPD      Z1, Z7
@@ -15237,20 +15319,15 @@ rows4Maskedfalse:
 	VMOVUPD      Z1, Z13
 	VMOVUPD      Z2, Z14
 	VMOVUPD      Z3, Z15
-	VBROADCASTSD constants<>+160(SB), Z16
+	VBROADCASTSD constants<>+168(SB), Z16
 	VFNMADD231PD Z16, Z4, Z12
 	VFNMADD231PD Z16, Z10, Z13
 	VFNMADD231PD Z16, Z11, Z14
 	VFNMADD231PD Z16, Z5, Z15
-	VBROADCASTSD constants<>+632(SB), Z16
-	VBROADCASTSD constants<>+632(SB), Z17
-	VBROADCASTSD constants<>+632(SB), Z18
-	VBROADCASTSD constants<>+632(SB), Z19
-	VBROADCASTSD constants<>+640(SB), Z20
-	VFMADD213PD  Z20, Z12, Z16
-	VFMADD213PD  Z20, Z13, Z17
-	VFMADD213PD  Z20, Z14, Z18
-	VFMADD213PD  Z20, Z15, Z19
+	VBROADCASTSD constants<>+640(SB), Z16
+	VBROADCASTSD constants<>+640(SB), Z17
+	VBROADCASTSD constants<>+640(SB), Z18
+	VBROADCASTSD constants<>+640(SB), Z19
 	VBROADCASTSD constants<>+648(SB), Z20
 	VFMADD213PD  Z20, Z12, Z16
 	VFMADD213PD  Z20, Z13, Z17
@@ -15266,13 +15343,18 @@ rows4Maskedfalse:
 	VFMADD213PD  Z20, Z13, Z17
 	VFMADD213PD  Z20, Z14, Z18
 	VFMADD213PD  Z20, Z15, Z19
-	VBROADCASTSD constants<>+240(SB), Z20
+	VBROADCASTSD constants<>+672(SB), Z20
 	VFMADD213PD  Z20, Z12, Z16
 	VFMADD213PD  Z20, Z13, Z17
 	VFMADD213PD  Z20, Z14, Z18
 	VFMADD213PD  Z20, Z15, Z19
-	VMOVUPD      constants<>+672(SB), Z12
-	VMOVUPD      constants<>+736(SB), Z13
+	VBROADCASTSD constants<>+248(SB), Z20
+	VFMADD213PD  Z20, Z12, Z16
+	VFMADD213PD  Z20, Z13, Z17
+	VFMADD213PD  Z20, Z14, Z18
+	VFMADD213PD  Z20, Z15, Z19
+	VMOVUPD      constants<>+680(SB), Z12
+	VMOVUPD      constants<>+744(SB), Z13
 	VPERMI2PD    Z13, Z12, Z6
 	VMULPD       Z6, Z16, Z16
 	VSCALEFPD    Z4, Z16, Z16
@@ -15289,7 +15371,7 @@ rows4Maskedfalse:
 	VFMADD213PD  Z17, Z17, Z1
 	VFMADD213PD  Z18, Z18, Z2
 	VFMADD213PD  Z19, Z19, Z3
-	VBROADCASTSD constants<>+256(SB), Z4
+	VBROADCASTSD constants<>+264(SB), Z4
 	VMULPD       Z4, Z16, Z5
 	VMULPD       Z4, Z17, Z6
 	VMULPD       Z4, Z18, Z7
@@ -15321,10 +15403,10 @@ rows4ColsDone:
 	NEGQ         R10
 	VMOVUPD      (R11)(R10*8), Z0
 	VPMOVQ2M     Z0, K1
-	VBROADCASTSD constants<>+128(SB), Z0
-	VBROADCASTSD constants<>+128(SB), Z1
-	VBROADCASTSD constants<>+128(SB), Z2
-	VBROADCASTSD constants<>+128(SB), Z3
+	VBROADCASTSD constants<>+136(SB), Z0
+	VBROADCASTSD constants<>+136(SB), Z1
+	VBROADCASTSD constants<>+136(SB), Z2
+	VBROADCASTSD constants<>+136(SB), Z3
 	MOVQ         dim+136(FP), R10
 
 rows4Maskedtrue:
@@ -15345,7 +15427,7 @@ rows4Maskedtrue:
 	ADDQ         $0x40, R9
 	DECQ         R10
 	JNZ          rows4Maskedtrue
-	VBROADCASTSD constants<>+136(SB), Z4
+	VBROADCASTSD constants<>+144(SB), Z4
 	VMINPD       Z0, Z4, Z0
 	VMINPD       Z1, Z4, Z1
 	VMINPD       Z2, Z4, Z2
@@ -15358,7 +15440,7 @@ rows4Maskedtrue:
 	VMULPD       Z5, Z1, Z1
 	VMULPD       Z6, Z2, Z2
 	VMULPD       Z7, Z3, Z3
-	VBROADCASTSD constants<>+240(SB), Z8
+	VBROADCASTSD constants<>+248(SB), Z8
 	VMOVUPD      Z0, Z9
 	VFNMADD213PD Z8, Z4, Z9
 	VMOVUPD      Z1, Z4
@@ -15367,16 +15449,16 @@ rows4Maskedtrue:
 	VFNMADD213PD Z8, Z6, Z5
 	VMOVUPD      Z3, Z6
 	VFNMADD213PD Z8, Z7, Z6
-	VBROADCASTSD constants<>+608(SB), Z7
-	VBROADCASTSD constants<>+608(SB), Z8
-	VBROADCASTSD constants<>+608(SB), Z10
-	VBROADCASTSD constants<>+608(SB), Z11
-	VBROADCASTSD constants<>+616(SB), Z12
+	VBROADCASTSD constants<>+616(SB), Z7
+	VBROADCASTSD constants<>+616(SB), Z8
+	VBROADCASTSD constants<>+616(SB), Z10
+	VBROADCASTSD constants<>+616(SB), Z11
+	VBROADCASTSD constants<>+624(SB), Z12
 	VFMADD213PD  Z12, Z9, Z7
 	VFMADD213PD  Z12, Z4, Z8
 	VFMADD213PD  Z12, Z5, Z10
 	VFMADD213PD  Z12, Z6, Z11
-	VBROADCASTSD constants<>+416(SB), Z12
+	VBROADCASTSD constants<>+424(SB), Z12
 	VFMADD213PD  Z12, Z9, Z7
 	VFMADD213PD  Z12, Z4, Z8
 	VFMADD213PD  Z12, Z5, Z10
@@ -15389,8 +15471,8 @@ rows4Maskedtrue:
 	VFMADD231PD  Z10, Z2, Z2
 	VMULPD       Z6, Z11, Z11
 	VFMADD231PD  Z11, Z3, Z3
-	VBROADCASTSD constants<>+144(SB), Z4
-	VBROADCASTSD constants<>+624(SB), Z5
+	VBROADCASTSD constants<>+152(SB), Z4
+	VBROADCASTSD constants<>+632(SB), Z5
 	VMOVUPD      Z0, Z6
 	VFMADD213PD  Z5, Z4, Z6
 	VMOVUPD      Z1, Z7
@@ -15407,20 +15489,15 @@ rows4Maskedtrue:
 	VMOVUPD      Z1, Z13
 	VMOVUPD      Z2, Z14
 	VMOVUPD      Z3, Z15
-	VBROADCASTSD constants<>+160(SB), Z16
+	VBROADCASTSD constants<>+168(SB), Z16
 	VFNMADD231PD Z16, Z4, Z12
 	VFNMADD231PD Z16, Z10, Z13
 	VFNMADD231PD Z16, Z11, Z14
 	VFNMADD231PD Z16, Z5, Z15
-	VBROADCASTSD constants<>+632(SB), Z16
-	VBROADCASTSD constants<>+632(SB), Z17
-	VBROADCASTSD constants<>+632(SB), Z18
-	VBROADCASTSD constants<>+632(SB), Z19
-	VBROADCASTSD constants<>+640(SB), Z20
-	VFMADD213PD  Z20, Z12, Z16
-	VFMADD213PD  Z20, Z13, Z17
-	VFMADD213PD  Z20, Z14, Z18
-	VFMADD213PD  Z20, Z15, Z19
+	VBROADCASTSD constants<>+640(SB), Z16
+	VBROADCASTSD constants<>+640(SB), Z17
+	VBROADCASTSD constants<>+640(SB), Z18
+	VBROADCASTSD constants<>+640(SB), Z19
 	VBROADCASTSD constants<>+648(SB), Z20
 	VFMADD213PD  Z20, Z12, Z16
 	VFMADD213PD  Z20, Z13, Z17
@@ -15436,13 +15513,18 @@ rows4Maskedtrue:
 	VFMADD213PD  Z20, Z13, Z17
 	VFMADD213PD  Z20, Z14, Z18
 	VFMADD213PD  Z20, Z15, Z19
-	VBROADCASTSD constants<>+240(SB), Z20
+	VBROADCASTSD constants<>+672(SB), Z20
 	VFMADD213PD  Z20, Z12, Z16
 	VFMADD213PD  Z20, Z13, Z17
 	VFMADD213PD  Z20, Z14, Z18
 	VFMADD213PD  Z20, Z15, Z19
-	VMOVUPD      constants<>+672(SB), Z12
-	VMOVUPD      constants<>+736(SB), Z13
+	VBROADCASTSD constants<>+248(SB), Z20
+	VFMADD213PD  Z20, Z12, Z16
+	VFMADD213PD  Z20, Z13, Z17
+	VFMADD213PD  Z20, Z14, Z18
+	VFMADD213PD  Z20, Z15, Z19
+	VMOVUPD      constants<>+680(SB), Z12
+	VMOVUPD      constants<>+744(SB), Z13
 	VPERMI2PD    Z13, Z12, Z6
 	VMULPD       Z6, Z16, Z16
 	VSCALEFPD    Z4, Z16, Z16
@@ -15459,7 +15541,7 @@ rows4Maskedtrue:
 	VFMADD213PD  Z17, Z17, Z1
 	VFMADD213PD  Z18, Z18, Z2
 	VFMADD213PD  Z19, Z19, Z3
-	VBROADCASTSD constants<>+256(SB), Z4
+	VBROADCASTSD constants<>+264(SB), Z4
 	VMULPD       Z4, Z16, Z5
 	VMULPD       Z4, Z17, Z6
 	VMULPD       Z4, Z18, Z7
@@ -15515,7 +15597,7 @@ rows1:
 	JL    rows1ColsDone
 
 rows1Cols:
-	VBROADCASTSD constants<>+128(SB), Z0
+	VBROADCASTSD constants<>+136(SB), Z0
 	MOVQ         DX, R9
 	MOVQ         dim+136(FP), R10
 
@@ -15528,46 +15610,46 @@ rows1Maskedfalse:
 	ADDQ         $0x40, DI
 	DECQ         R10
 	JNZ          rows1Maskedfalse
-	VBROADCASTSD constants<>+136(SB), Z1
+	VBROADCASTSD constants<>+144(SB), Z1
 	VMINPD       Z0, Z1, Z0
 	VRSQRT14PD   Z0, Z1
 	VMULPD       Z1, Z0, Z0
-	VBROADCASTSD constants<>+240(SB), Z2
+	VBROADCASTSD constants<>+248(SB), Z2
 	VMOVUPD      Z0, Z3
 	VFNMADD213PD Z2, Z1, Z3
-	VBROADCASTSD constants<>+608(SB), Z1
-	VBROADCASTSD constants<>+616(SB), Z2
+	VBROADCASTSD constants<>+616(SB), Z1
+	VBROADCASTSD constants<>+624(SB), Z2
 	VFMADD213PD  Z2, Z3, Z1
-	VBROADCASTSD constants<>+416(SB), Z2
+	VBROADCASTSD constants<>+424(SB), Z2
 	VFMADD213PD  Z2, Z3, Z1
 	VMULPD       Z3, Z1, Z1
 	VFMADD231PD  Z1, Z0, Z0
-	VBROADCASTSD constants<>+144(SB), Z1
-	VBROADCASTSD constants<>+624(SB), Z2
+	VBROADCASTSD constants<>+152(SB), Z1
+	VBROADCASTSD constants<>+632(SB), Z2
 	VMOVUPD      Z0, Z3
 	VFMADD213PD  Z2, Z1, Z3
 	VSUBPD       Z2, Z3, Z1
 	VMOVUPD      Z0, Z2
-	VBROADCASTSD constants<>+160(SB), Z4
+	VBROADCASTSD constants<>+168(SB), Z4
 	VFNMADD231PD Z4, Z1, Z2
-	VBROADCASTSD constants<>+632(SB), Z4
-	VBROADCASTSD constants<>+640(SB), Z5
-	VFMADD213PD  Z5, Z2, Z4
+	VBROADCASTSD constants<>+640(SB), Z4
 	VBROADCASTSD constants<>+648(SB), Z5
 	VFMADD213PD  Z5, Z2, Z4
 	VBROADCASTSD constants<>+656(SB), Z5
 	VFMADD213PD  Z5, Z2, Z4
 	VBROADCASTSD constants<>+664(SB), Z5
 	VFMADD213PD  Z5, Z2, Z4
-	VBROADCASTSD constants<>+240(SB), Z5
+	VBROADCASTSD constants<>+672(SB), Z5
 	VFMADD213PD  Z5, Z2, Z4
-	VMOVUPD      constants<>+672(SB), Z2
-	VMOVUPD      constants<>+736(SB), Z5
+	VBROADCASTSD constants<>+248(SB), Z5
+	VFMADD213PD  Z5, Z2, Z4
+	VMOVUPD      constants<>+680(SB), Z2
+	VMOVUPD      constants<>+744(SB), Z5
 	VPERMI2PD    Z5, Z2, Z3
 	VMULPD       Z3, Z4, Z4
 	VSCALEFPD    Z1, Z4, Z4
 	VFMADD213PD  Z4, Z4, Z0
-	VBROADCASTSD constants<>+256(SB), Z1
+	VBROADCASTSD constants<>+264(SB), Z1
 	VMULPD       Z1, Z4, Z1
 	MOVQ         phiStride+24(FP), R9
 	SHLQ         $0x03, R9
@@ -15588,7 +15670,7 @@ rows1ColsDone:
 	NEGQ         R8
 	VMOVUPD      (R9)(R8*8), Z0
 	VPMOVQ2M     Z0, K1
-	VBROADCASTSD constants<>+128(SB), Z0
+	VBROADCASTSD constants<>+136(SB), Z0
 	MOVQ         dim+136(FP), R8
 
 rows1Maskedtrue:
@@ -15600,46 +15682,46 @@ rows1Maskedtrue:
 	ADDQ         $0x40, DI
 	DECQ         R8
 	JNZ          rows1Maskedtrue
-	VBROADCASTSD constants<>+136(SB), Z1
+	VBROADCASTSD constants<>+144(SB), Z1
 	VMINPD       Z0, Z1, Z0
 	VRSQRT14PD   Z0, Z1
 	VMULPD       Z1, Z0, Z0
-	VBROADCASTSD constants<>+240(SB), Z2
+	VBROADCASTSD constants<>+248(SB), Z2
 	VMOVUPD      Z0, Z3
 	VFNMADD213PD Z2, Z1, Z3
-	VBROADCASTSD constants<>+608(SB), Z1
-	VBROADCASTSD constants<>+616(SB), Z2
+	VBROADCASTSD constants<>+616(SB), Z1
+	VBROADCASTSD constants<>+624(SB), Z2
 	VFMADD213PD  Z2, Z3, Z1
-	VBROADCASTSD constants<>+416(SB), Z2
+	VBROADCASTSD constants<>+424(SB), Z2
 	VFMADD213PD  Z2, Z3, Z1
 	VMULPD       Z3, Z1, Z1
 	VFMADD231PD  Z1, Z0, Z0
-	VBROADCASTSD constants<>+144(SB), Z1
-	VBROADCASTSD constants<>+624(SB), Z2
+	VBROADCASTSD constants<>+152(SB), Z1
+	VBROADCASTSD constants<>+632(SB), Z2
 	VMOVUPD      Z0, Z3
 	VFMADD213PD  Z2, Z1, Z3
 	VSUBPD       Z2, Z3, Z1
 	VMOVUPD      Z0, Z2
-	VBROADCASTSD constants<>+160(SB), Z4
+	VBROADCASTSD constants<>+168(SB), Z4
 	VFNMADD231PD Z4, Z1, Z2
-	VBROADCASTSD constants<>+632(SB), Z4
-	VBROADCASTSD constants<>+640(SB), Z5
-	VFMADD213PD  Z5, Z2, Z4
+	VBROADCASTSD constants<>+640(SB), Z4
 	VBROADCASTSD constants<>+648(SB), Z5
 	VFMADD213PD  Z5, Z2, Z4
 	VBROADCASTSD constants<>+656(SB), Z5
 	VFMADD213PD  Z5, Z2, Z4
 	VBROADCASTSD constants<>+664(SB), Z5
 	VFMADD213PD  Z5, Z2, Z4
-	VBROADCASTSD constants<>+240(SB), Z5
+	VBROADCASTSD constants<>+672(SB), Z5
 	VFMADD213PD  Z5, Z2, Z4
-	VMOVUPD      constants<>+672(SB), Z2
-	VMOVUPD      constants<>+736(SB), Z5
+	VBROADCASTSD constants<>+248(SB), Z5
+	VFMADD213PD  Z5, Z2, Z4
+	VMOVUPD      constants<>+680(SB), Z2
+	VMOVUPD      constants<>+744(SB), Z5
 	VPERMI2PD    Z5, Z2, Z3
 	VMULPD       Z3, Z4, Z4
 	VSCALEFPD    Z1, Z4, Z4
 	VFMADD213PD  Z4, Z4, Z0
-	VBROADCASTSD constants<>+256(SB), Z1
+	VBROADCASTSD constants<>+264(SB), Z1
 	VMULPD       Z1, Z4, Z1
 	MOVQ         phiStride+24(FP), DX
 	SHLQ         $0x03, DX
@@ -15688,10 +15770,10 @@ rows4:
 	JL    rows4ColsDone
 
 rows4Cols:
-	VBROADCASTSD constants<>+128(SB), Z0
-	VBROADCASTSD constants<>+128(SB), Z1
-	VBROADCASTSD constants<>+128(SB), Z2
-	VBROADCASTSD constants<>+128(SB), Z3
+	VBROADCASTSD constants<>+136(SB), Z0
+	VBROADCASTSD constants<>+136(SB), Z1
+	VBROADCASTSD constants<>+136(SB), Z2
+	VBROADCASTSD constants<>+136(SB), Z3
 	MOVQ         DX, R10
 	MOVQ         dim+136(FP), R11
 
@@ -15713,7 +15795,7 @@ rows4Maskedfalse:
 	ADDQ         $0x40, R8
 	DECQ         R11
 	JNZ          rows4Maskedfalse
-	VBROADCASTSD constants<>+136(SB), Z4
+	VBROADCASTSD constants<>+144(SB), Z4
 	VMINPD       Z0, Z4, Z0
 	VMINPD       Z1, Z4, Z1
 	VMINPD       Z2, Z4, Z2
@@ -15726,7 +15808,7 @@ rows4Maskedfalse:
 	VMULPD       Z5, Z1, Z1
 	VMULPD       Z6, Z2, Z2
 	VMULPD       Z7, Z3, Z3
-	VBROADCASTSD constants<>+240(SB), Z8
+	VBROADCASTSD constants<>+248(SB), Z8
 	VMOVUPD      Z0, Z9
 	VFNMADD213PD Z8, Z4, Z9
 	VMOVUPD      Z1, Z4
@@ -15735,16 +15817,16 @@ rows4Maskedfalse:
 	VFNMADD213PD Z8, Z6, Z5
 	VMOVUPD      Z3, Z6
 	VFNMADD213PD Z8, Z7, Z6
-	VBROADCASTSD constants<>+608(SB), Z7
-	VBROADCASTSD constants<>+608(SB), Z8
-	VBROADCASTSD constants<>+608(SB), Z10
-	VBROADCASTSD constants<>+608(SB), Z11
-	VBROADCASTSD constants<>+616(SB), Z12
+	VBROADCASTSD constants<>+616(SB), Z7
+	VBROADCASTSD constants<>+616(SB), Z8
+	VBROADCASTSD constants<>+616(SB), Z10
+	VBROADCASTSD constants<>+616(SB), Z11
+	VBROADCASTSD constants<>+624(SB), Z12
 	VFMADD213PD  Z12, Z9, Z7
 	VFMADD213PD  Z12, Z4, Z8
 	VFMADD213PD  Z12, Z5, Z10
 	VFMADD213PD  Z12, Z6, Z11
-	VBROADCASTSD constants<>+416(SB), Z12
+	VBROADCASTSD constants<>+424(SB), Z12
 	VFMADD213PD  Z12, Z9, Z7
 	VFMADD213PD  Z12, Z4, Z8
 	VFMADD213PD  Z12, Z5, Z10
@@ -15757,8 +15839,8 @@ rows4Maskedfalse:
 	VFMADD231PD  Z10, Z2, Z2
 	VMULPD       Z6, Z11, Z11
 	VFMADD231PD  Z11, Z3, Z3
-	VBROADCASTSD constants<>+144(SB), Z4
-	VBROADCASTSD constants<>+624(SB), Z5
+	VBROADCASTSD constants<>+152(SB), Z4
+	VBROADCASTSD constants<>+632(SB), Z5
 	VMOVUPD      Z0, Z6
 	VFMADD213PD  Z5, Z4, Z6
 	VMOVUPD      Z1, Z7
@@ -15775,20 +15857,15 @@ rows4Maskedfalse:
 	VMOVUPD      Z1, Z13
 	VMOVUPD      Z2, Z14
 	VMOVUPD      Z3, Z15
-	VBROADCASTSD constants<>+160(SB), Z16
+	VBROADCASTSD constants<>+168(SB), Z16
 	VFNMADD231PD Z16, Z4, Z12
 	VFNMADD231PD Z16, Z10, Z13
 	VFNMADD231PD Z16, Z11, Z14
 	VFNMADD231PD Z16, Z5, Z15
-	VBROADCASTSD constants<>+632(SB), Z16
-	VBROADCASTSD constants<>+632(SB), Z17
-	VBROADCASTSD constants<>+632(SB), Z18
-	VBROADCASTSD constants<>+632(SB), Z19
-	VBROADCASTSD constants<>+640(SB), Z20
-	VFMADD213PD  Z20, Z12, Z16
-	VFMADD213PD  Z20, Z13, Z17
-	VFMADD213PD  Z20, Z14, Z18
-	VFMADD213PD  Z20, Z15, Z19
+	VBROADCASTSD constants<>+640(SB), Z16
+	VBROADCASTSD constants<>+640(SB), Z17
+	VBROADCASTSD constants<>+640(SB), Z18
+	VBROADCASTSD constants<>+640(SB), Z19
 	VBROADCASTSD constants<>+648(SB), Z20
 	VFMADD213PD  Z20, Z12, Z16
 	VFMADD213PD  Z20, Z13, Z17
@@ -15804,13 +15881,18 @@ rows4Maskedfalse:
 	VFMADD213PD  Z20, Z13, Z17
 	VFMADD213PD  Z20, Z14, Z18
 	VFMADD213PD  Z20, Z15, Z19
-	VBROADCASTSD constants<>+240(SB), Z20
+	VBROADCASTSD constants<>+672(SB), Z20
 	VFMADD213PD  Z20, Z12, Z16
 	VFMADD213PD  Z20, Z13, Z17
 	VFMADD213PD  Z20, Z14, Z18
 	VFMADD213PD  Z20, Z15, Z19
-	VMOVUPD      constants<>+672(SB), Z12
-	VMOVUPD      constants<>+736(SB), Z13
+	VBROADCASTSD constants<>+248(SB), Z20
+	VFMADD213PD  Z20, Z12, Z16
+	VFMADD213PD  Z20, Z13, Z17
+	VFMADD213PD  Z20, Z14, Z18
+	VFMADD213PD  Z20, Z15, Z19
+	VMOVUPD      constants<>+680(SB), Z12
+	VMOVUPD      constants<>+744(SB), Z13
 	VPERMI2PD    Z13, Z12, Z6
 	VMULPD       Z6, Z16, Z16
 	VSCALEFPD    Z4, Z16, Z16
@@ -15823,16 +15905,16 @@ rows4Maskedfalse:
 	VPERMI2PD    Z13, Z12, Z9
 	VMULPD       Z9, Z19, Z19
 	VSCALEFPD    Z5, Z19, Z19
-	VBROADCASTSD constants<>+264(SB), Z4
-	VBROADCASTSD constants<>+264(SB), Z5
-	VBROADCASTSD constants<>+264(SB), Z6
-	VBROADCASTSD constants<>+264(SB), Z7
-	VBROADCASTSD constants<>+240(SB), Z8
+	VBROADCASTSD constants<>+272(SB), Z4
+	VBROADCASTSD constants<>+272(SB), Z5
+	VBROADCASTSD constants<>+272(SB), Z6
+	VBROADCASTSD constants<>+272(SB), Z7
+	VBROADCASTSD constants<>+248(SB), Z8
 	VFMADD213PD  Z8, Z0, Z4
 	VFMADD213PD  Z8, Z1, Z5
 	VFMADD213PD  Z8, Z2, Z6
 	VFMADD213PD  Z8, Z3, Z7
-	VBROADCASTSD constants<>+240(SB), Z8
+	VBROADCASTSD constants<>+248(SB), Z8
 	VFMADD213PD  Z8, Z0, Z4
 	VFMADD213PD  Z8, Z1, Z5
 	VFMADD213PD  Z8, Z2, Z6
@@ -15860,10 +15942,10 @@ rows4ColsDone:
 	NEGQ         R9
 	VMOVUPD      (R10)(R9*8), Z0
 	VPMOVQ2M     Z0, K1
-	VBROADCASTSD constants<>+128(SB), Z0
-	VBROADCASTSD constants<>+128(SB), Z1
-	VBROADCASTSD constants<>+128(SB), Z2
-	VBROADCASTSD constants<>+128(SB), Z3
+	VBROADCASTSD constants<>+136(SB), Z0
+	VBROADCASTSD constants<>+136(SB), Z1
+	VBROADCASTSD constants<>+136(SB), Z2
+	VBROADCASTSD constants<>+136(SB), Z3
 	MOVQ         dim+136(FP), R9
 
 rows4Maskedtrue:
@@ -15884,7 +15966,7 @@ rows4Maskedtrue:
 	ADDQ         $0x40, R8
 	DECQ         R9
 	JNZ          rows4Maskedtrue
-	VBROADCASTSD constants<>+136(SB), Z4
+	VBROADCASTSD constants<>+144(SB), Z4
 	VMINPD       Z0, Z4, Z0
 	VMINPD       Z1, Z4, Z1
 	VMINPD       Z2, Z4, Z2
@@ -15897,7 +15979,7 @@ rows4Maskedtrue:
 	VMULPD       Z5, Z1, Z1
 	VMULPD       Z6, Z2, Z2
 	VMULPD       Z7, Z3, Z3
-	VBROADCASTSD constants<>+240(SB), Z8
+	VBROADCASTSD constants<>+248(SB), Z8
 	VMOVUPD      Z0, Z9
 	VFNMADD213PD Z8, Z4, Z9
 	VMOVUPD      Z1, Z4
@@ -15906,16 +15988,16 @@ rows4Maskedtrue:
 	VFNMADD213PD Z8, Z6, Z5
 	VMOVUPD      Z3, Z6
 	VFNMADD213PD Z8, Z7, Z6
-	VBROADCASTSD constants<>+608(SB), Z7
-	VBROADCASTSD constants<>+608(SB), Z8
-	VBROADCASTSD constants<>+608(SB), Z10
-	VBROADCASTSD constants<>+608(SB), Z11
-	VBROADCASTSD constants<>+616(SB), Z12
+	VBROADCASTSD constants<>+616(SB), Z7
+	VBROADCASTSD constants<>+616(SB), Z8
+	VBROADCASTSD constants<>+616(SB), Z10
+	VBROADCASTSD constants<>+616(SB), Z11
+	VBROADCASTSD constants<>+624(SB), Z12
 	VFMADD213PD  Z12, Z9, Z7
 	VFMADD213PD  Z12, Z4, Z8
 	VFMADD213PD  Z12, Z5, Z10
 	VFMADD213PD  Z12, Z6, Z11
-	VBROADCASTSD constants<>+416(SB), Z12
+	VBROADCASTSD constants<>+424(SB), Z12
 	VFMADD213PD  Z12, Z9, Z7
 	VFMADD213PD  Z12, Z4, Z8
 	VFMADD213PD  Z12, Z5, Z10
@@ -15928,8 +16010,8 @@ rows4Maskedtrue:
 	VFMADD231PD  Z10, Z2, Z2
 	VMULPD       Z6, Z11, Z11
 	VFMADD231PD  Z11, Z3, Z3
-	VBROADCASTSD constants<>+144(SB), Z4
-	VBROADCASTSD constants<>+624(SB), Z5
+	VBROADCASTSD constants<>+152(SB), Z4
+	VBROADCASTSD constants<>+632(SB), Z5
 	VMOVUPD      Z0, Z6
 	VFMADD213PD  Z5, Z4, Z6
 	VMOVUPD      Z1, Z7
@@ -15946,20 +16028,15 @@ rows4Maskedtrue:
 	VMOVUPD      Z1, Z13
 	VMOVUPD      Z2, Z14
 	VMOVUPD      Z3, Z15
-	VBROADCASTSD constants<>+160(SB), Z16
+	VBROADCASTSD constants<>+168(SB), Z16
 	VFNMADD231PD Z16, Z4, Z12
 	VFNMADD231PD Z16, Z10, Z13
 	VFNMADD231PD Z16, Z11, Z14
 	VFNMADD231PD Z16, Z5, Z15
-	VBROADCASTSD constants<>+632(SB), Z16
-	VBROADCASTSD constants<>+632(SB), Z17
-	VBROADCASTSD constants<>+632(SB), Z18
-	VBROADCASTSD constants<>+632(SB), Z19
-	VBROADCASTSD constants<>+640(SB), Z20
-	VFMADD213PD  Z20, Z12, Z16
-	VFMADD213PD  Z20, Z13, Z17
-	VFMADD213PD  Z20, Z14, Z18
-	VFMADD213PD  Z20, Z15, Z19
+	VBROADCASTSD constants<>+640(SB), Z16
+	VBROADCASTSD constants<>+640(SB), Z17
+	VBROADCASTSD constants<>+640(SB), Z18
+	VBROADCASTSD constants<>+640(SB), Z19
 	VBROADCASTSD constants<>+648(SB), Z20
 	VFMADD213PD  Z20, Z12, Z16
 	VFMADD213PD  Z20, Z13, Z17
@@ -15975,13 +16052,18 @@ rows4Maskedtrue:
 	VFMADD213PD  Z20, Z13, Z17
 	VFMADD213PD  Z20, Z14, Z18
 	VFMADD213PD  Z20, Z15, Z19
-	VBROADCASTSD constants<>+240(SB), Z20
+	VBROADCASTSD constants<>+672(SB), Z20
 	VFMADD213PD  Z20, Z12, Z16
 	VFMADD213PD  Z20, Z13, Z17
 	VFMADD213PD  Z20, Z14, Z18
 	VFMADD213PD  Z20, Z15, Z19
-	VMOVUPD      constants<>+672(SB), Z12
-	VMOVUPD      constants<>+736(SB), Z13
+	VBROADCASTSD constants<>+248(SB), Z20
+	VFMADD213PD  Z20, Z12, Z16
+	VFMADD213PD  Z20, Z13, Z17
+	VFMADD213PD  Z20, Z14, Z18
+	VFMADD213PD  Z20, Z15, Z19
+	VMOVUPD      constants<>+680(SB), Z12
+	VMOVUPD      constants<>+744(SB), Z13
 	VPERMI2PD    Z13, Z12, Z6
 	VMULPD       Z6, Z16, Z16
 	VSCALEFPD    Z4, Z16, Z16
@@ -15994,16 +16076,16 @@ rows4Maskedtrue:
 	VPERMI2PD    Z13, Z12, Z9
 	VMULPD       Z9, Z19, Z19
 	VSCALEFPD    Z5, Z19, Z19
-	VBROADCASTSD constants<>+264(SB), Z4
-	VBROADCASTSD constants<>+264(SB), Z5
-	VBROADCASTSD constants<>+264(SB), Z6
-	VBROADCASTSD constants<>+264(SB), Z7
-	VBROADCASTSD constants<>+240(SB), Z8
+	VBROADCASTSD constants<>+272(SB), Z4
+	VBROADCASTSD constants<>+272(SB), Z5
+	VBROADCASTSD constants<>+272(SB), Z6
+	VBROADCASTSD constants<>+272(SB), Z7
+	VBROADCASTSD constants<>+248(SB), Z8
 	VFMADD213PD  Z8, Z0, Z4
 	VFMADD213PD  Z8, Z1, Z5
 	VFMADD213PD  Z8, Z2, Z6
 	VFMADD213PD  Z8, Z3, Z7
-	VBROADCASTSD constants<>+240(SB), Z8
+	VBROADCASTSD constants<>+248(SB), Z8
 	VFMADD213PD  Z8, Z0, Z4
 	VFMADD213PD  Z8, Z1, Z5
 	VFMADD213PD  Z8, Z2, Z6
@@ -16050,7 +16132,7 @@ rows1:
 	JL    rows1ColsDone
 
 rows1Cols:
-	VBROADCASTSD constants<>+128(SB), Z0
+	VBROADCASTSD constants<>+136(SB), Z0
 	MOVQ         DX, R8
 	MOVQ         dim+136(FP), R9
 
@@ -16063,48 +16145,48 @@ rows1Maskedfalse:
 	ADDQ         $0x40, SI
 	DECQ         R9
 	JNZ          rows1Maskedfalse
-	VBROADCASTSD constants<>+136(SB), Z1
+	VBROADCASTSD constants<>+144(SB), Z1
 	VMINPD       Z0, Z1, Z0
 	VRSQRT14PD   Z0, Z1
 	VMULPD       Z1, Z0, Z0
-	VBROADCASTSD constants<>+240(SB), Z2
+	VBROADCASTSD constants<>+248(SB), Z2
 	VMOVUPD      Z0, Z3
 	VFNMADD213PD Z2, Z1, Z3
-	VBROADCASTSD constants<>+608(SB), Z1
-	VBROADCASTSD constants<>+616(SB), Z2
+	VBROADCASTSD constants<>+616(SB), Z1
+	VBROADCASTSD constants<>+624(SB), Z2
 	VFMADD213PD  Z2, Z3, Z1
-	VBROADCASTSD constants<>+416(SB), Z2
+	VBROADCASTSD constants<>+424(SB), Z2
 	VFMADD213PD  Z2, Z3, Z1
 	VMULPD       Z3, Z1, Z1
 	VFMADD231PD  Z1, Z0, Z0
-	VBROADCASTSD constants<>+144(SB), Z1
-	VBROADCASTSD constants<>+624(SB), Z2
+	VBROADCASTSD constants<>+152(SB), Z1
+	VBROADCASTSD constants<>+632(SB), Z2
 	VMOVUPD      Z0, Z3
 	VFMADD213PD  Z2, Z1, Z3
 	VSUBPD       Z2, Z3, Z1
 	VMOVUPD      Z0, Z2
-	VBROADCASTSD constants<>+160(SB), Z4
+	VBROADCASTSD constants<>+168(SB), Z4
 	VFNMADD231PD Z4, Z1, Z2
-	VBROADCASTSD constants<>+632(SB), Z4
-	VBROADCASTSD constants<>+640(SB), Z5
-	VFMADD213PD  Z5, Z2, Z4
+	VBROADCASTSD constants<>+640(SB), Z4
 	VBROADCASTSD constants<>+648(SB), Z5
 	VFMADD213PD  Z5, Z2, Z4
 	VBROADCASTSD constants<>+656(SB), Z5
 	VFMADD213PD  Z5, Z2, Z4
 	VBROADCASTSD constants<>+664(SB), Z5
 	VFMADD213PD  Z5, Z2, Z4
-	VBROADCASTSD constants<>+240(SB), Z5
+	VBROADCASTSD constants<>+672(SB), Z5
 	VFMADD213PD  Z5, Z2, Z4
-	VMOVUPD      constants<>+672(SB), Z2
-	VMOVUPD      constants<>+736(SB), Z5
+	VBROADCASTSD constants<>+248(SB), Z5
+	VFMADD213PD  Z5, Z2, Z4
+	VMOVUPD      constants<>+680(SB), Z2
+	VMOVUPD      constants<>+744(SB), Z5
 	VPERMI2PD    Z5, Z2, Z3
 	VMULPD       Z3, Z4, Z4
 	VSCALEFPD    Z1, Z4, Z4
-	VBROADCASTSD constants<>+264(SB), Z1
-	VBROADCASTSD constants<>+240(SB), Z2
+	VBROADCASTSD constants<>+272(SB), Z1
+	VBROADCASTSD constants<>+248(SB), Z2
 	VFMADD213PD  Z2, Z0, Z1
-	VBROADCASTSD constants<>+240(SB), Z2
+	VBROADCASTSD constants<>+248(SB), Z2
 	VFMADD213PD  Z2, Z0, Z1
 	VMULPD       Z4, Z1, Z0
 	MOVQ         phiStride+24(FP), R8
@@ -16122,7 +16204,7 @@ rows1ColsDone:
 	NEGQ         DI
 	VMOVUPD      (R8)(DI*8), Z0
 	VPMOVQ2M     Z0, K1
-	VBROADCASTSD constants<>+128(SB), Z0
+	VBROADCASTSD constants<>+136(SB), Z0
 	MOVQ         dim+136(FP), DI
 
 rows1Maskedtrue:
@@ -16134,48 +16216,48 @@ rows1Maskedtrue:
 	ADDQ         $0x40, SI
 	DECQ         DI
 	JNZ          rows1Maskedtrue
-	VBROADCASTSD constants<>+136(SB), Z1
+	VBROADCASTSD constants<>+144(SB), Z1
 	VMINPD       Z0, Z1, Z0
 	VRSQRT14PD   Z0, Z1
 	VMULPD       Z1, Z0, Z0
-	VBROADCASTSD constants<>+240(SB), Z2
+	VBROADCASTSD constants<>+248(SB), Z2
 	VMOVUPD      Z0, Z3
 	VFNMADD213PD Z2, Z1, Z3
-	VBROADCASTSD constants<>+608(SB), Z1
-	VBROADCASTSD constants<>+616(SB), Z2
+	VBROADCASTSD constants<>+616(SB), Z1
+	VBROADCASTSD constants<>+624(SB), Z2
 	VFMADD213PD  Z2, Z3, Z1
-	VBROADCASTSD constants<>+416(SB), Z2
+	VBROADCASTSD constants<>+424(SB), Z2
 	VFMADD213PD  Z2, Z3, Z1
 	VMULPD       Z3, Z1, Z1
 	VFMADD231PD  Z1, Z0, Z0
-	VBROADCASTSD constants<>+144(SB), Z1
-	VBROADCASTSD constants<>+624(SB), Z2
+	VBROADCASTSD constants<>+152(SB), Z1
+	VBROADCASTSD constants<>+632(SB), Z2
 	VMOVUPD      Z0, Z3
 	VFMADD213PD  Z2, Z1, Z3
 	VSUBPD       Z2, Z3, Z1
 	VMOVUPD      Z0, Z2
-	VBROADCASTSD constants<>+160(SB), Z4
+	VBROADCASTSD constants<>+168(SB), Z4
 	VFNMADD231PD Z4, Z1, Z2
-	VBROADCASTSD constants<>+632(SB), Z4
-	VBROADCASTSD constants<>+640(SB), Z5
-	VFMADD213PD  Z5, Z2, Z4
+	VBROADCASTSD constants<>+640(SB), Z4
 	VBROADCASTSD constants<>+648(SB), Z5
 	VFMADD213PD  Z5, Z2, Z4
 	VBROADCASTSD constants<>+656(SB), Z5
 	VFMADD213PD  Z5, Z2, Z4
 	VBROADCASTSD constants<>+664(SB), Z5
 	VFMADD213PD  Z5, Z2, Z4
-	VBROADCASTSD constants<>+240(SB), Z5
+	VBROADCASTSD constants<>+672(SB), Z5
 	VFMADD213PD  Z5, Z2, Z4
-	VMOVUPD      constants<>+672(SB), Z2
-	VMOVUPD      constants<>+736(SB), Z5
+	VBROADCASTSD constants<>+248(SB), Z5
+	VFMADD213PD  Z5, Z2, Z4
+	VMOVUPD      constants<>+680(SB), Z2
+	VMOVUPD      constants<>+744(SB), Z5
 	VPERMI2PD    Z5, Z2, Z3
 	VMULPD       Z3, Z4, Z4
 	VSCALEFPD    Z1, Z4, Z4
-	VBROADCASTSD constants<>+264(SB), Z1
-	VBROADCASTSD constants<>+240(SB), Z2
+	VBROADCASTSD constants<>+272(SB), Z1
+	VBROADCASTSD constants<>+248(SB), Z2
 	VFMADD213PD  Z2, Z0, Z1
-	VBROADCASTSD constants<>+240(SB), Z2
+	VBROADCASTSD constants<>+248(SB), Z2
 	VFMADD213PD  Z2, Z0, Z1
 	VMULPD       Z4, Z1, Z0
 	MOVQ         phiStride+24(FP), DX
@@ -16226,10 +16308,10 @@ rows4:
 	JL    rows4ColsDone
 
 rows4Cols:
-	VBROADCASTSD constants<>+128(SB), Z0
-	VBROADCASTSD constants<>+128(SB), Z1
-	VBROADCASTSD constants<>+128(SB), Z2
-	VBROADCASTSD constants<>+128(SB), Z3
+	VBROADCASTSD constants<>+136(SB), Z0
+	VBROADCASTSD constants<>+136(SB), Z1
+	VBROADCASTSD constants<>+136(SB), Z2
+	VBROADCASTSD constants<>+136(SB), Z3
 	MOVQ         DX, R11
 	MOVQ         dim+136(FP), R12
 
@@ -16251,7 +16333,7 @@ rows4Maskedfalse:
 	ADDQ         $0x40, R9
 	DECQ         R12
 	JNZ          rows4Maskedfalse
-	VBROADCASTSD constants<>+136(SB), Z4
+	VBROADCASTSD constants<>+144(SB), Z4
 	VMINPD       Z0, Z4, Z0
 	VMINPD       Z1, Z4, Z1
 	VMINPD       Z2, Z4, Z2
@@ -16264,7 +16346,7 @@ rows4Maskedfalse:
 	VMULPD       Z5, Z1, Z1
 	VMULPD       Z6, Z2, Z2
 	VMULPD       Z7, Z3, Z3
-	VBROADCASTSD constants<>+240(SB), Z8
+	VBROADCASTSD constants<>+248(SB), Z8
 	VMOVUPD      Z0, Z9
 	VFNMADD213PD Z8, Z4, Z9
 	VMOVUPD      Z1, Z4
@@ -16273,16 +16355,16 @@ rows4Maskedfalse:
 	VFNMADD213PD Z8, Z6, Z5
 	VMOVUPD      Z3, Z6
 	VFNMADD213PD Z8, Z7, Z6
-	VBROADCASTSD constants<>+608(SB), Z7
-	VBROADCASTSD constants<>+608(SB), Z8
-	VBROADCASTSD constants<>+608(SB), Z10
-	VBROADCASTSD constants<>+608(SB), Z11
-	VBROADCASTSD constants<>+616(SB), Z12
+	VBROADCASTSD constants<>+616(SB), Z7
+	VBROADCASTSD constants<>+616(SB), Z8
+	VBROADCASTSD constants<>+616(SB), Z10
+	VBROADCASTSD constants<>+616(SB), Z11
+	VBROADCASTSD constants<>+624(SB), Z12
 	VFMADD213PD  Z12, Z9, Z7
 	VFMADD213PD  Z12, Z4, Z8
 	VFMADD213PD  Z12, Z5, Z10
 	VFMADD213PD  Z12, Z6, Z11
-	VBROADCASTSD constants<>+416(SB), Z12
+	VBROADCASTSD constants<>+424(SB), Z12
 	VFMADD213PD  Z12, Z9, Z7
 	VFMADD213PD  Z12, Z4, Z8
 	VFMADD213PD  Z12, Z5, Z10
@@ -16295,8 +16377,8 @@ rows4Maskedfalse:
 	VFMADD231PD  Z10, Z2, Z2
 	VMULPD       Z6, Z11, Z11
 	VFMADD231PD  Z11, Z3, Z3
-	VBROADCASTSD constants<>+144(SB), Z4
-	VBROADCASTSD constants<>+624(SB), Z5
+	VBROADCASTSD constants<>+152(SB), Z4
+	VBROADCASTSD constants<>+632(SB), Z5
 	VMOVUPD      Z0, Z6
 	VFMADD213PD  Z5, Z4, Z6
 	VMOVUPD      Z1, Z7
@@ -16313,20 +16395,15 @@ rows4Maskedfalse:
 	VMOVUPD      Z1, Z13
 	VMOVUPD      Z2, Z14
 	VMOVUPD      Z3, Z15
-	VBROADCASTSD constants<>+160(SB), Z16
+	VBROADCASTSD constants<>+168(SB), Z16
 	VFNMADD231PD Z16, Z4, Z12
 	VFNMADD231PD Z16, Z10, Z13
 	VFNMADD231PD Z16, Z11, Z14
 	VFNMADD231PD Z16, Z5, Z15
-	VBROADCASTSD constants<>+632(SB), Z16
-	VBROADCASTSD constants<>+632(SB), Z17
-	VBROADCASTSD constants<>+632(SB), Z18
-	VBROADCASTSD constants<>+632(SB), Z19
-	VBROADCASTSD constants<>+640(SB), Z20
-	VFMADD213PD  Z20, Z12, Z16
-	VFMADD213PD  Z20, Z13, Z17
-	VFMADD213PD  Z20, Z14, Z18
-	VFMADD213PD  Z20, Z15, Z19
+	VBROADCASTSD constants<>+640(SB), Z16
+	VBROADCASTSD constants<>+640(SB), Z17
+	VBROADCASTSD constants<>+640(SB), Z18
+	VBROADCASTSD constants<>+640(SB), Z19
 	VBROADCASTSD constants<>+648(SB), Z20
 	VFMADD213PD  Z20, Z12, Z16
 	VFMADD213PD  Z20, Z13, Z17
@@ -16342,13 +16419,18 @@ rows4Maskedfalse:
 	VFMADD213PD  Z20, Z13, Z17
 	VFMADD213PD  Z20, Z14, Z18
 	VFMADD213PD  Z20, Z15, Z19
-	VBROADCASTSD constants<>+240(SB), Z20
+	VBROADCASTSD constants<>+672(SB), Z20
 	VFMADD213PD  Z20, Z12, Z16
 	VFMADD213PD  Z20, Z13, Z17
 	VFMADD213PD  Z20, Z14, Z18
 	VFMADD213PD  Z20, Z15, Z19
-	VMOVUPD      constants<>+672(SB), Z12
-	VMOVUPD      constants<>+736(SB), Z13
+	VBROADCASTSD constants<>+248(SB), Z20
+	VFMADD213PD  Z20, Z12, Z16
+	VFMADD213PD  Z20, Z13, Z17
+	VFMADD213PD  Z20, Z14, Z18
+	VFMADD213PD  Z20, Z15, Z19
+	VMOVUPD      constants<>+680(SB), Z12
+	VMOVUPD      constants<>+744(SB), Z13
 	VPERMI2PD    Z13, Z12, Z6
 	VMULPD       Z6, Z16, Z16
 	VSCALEFPD    Z4, Z16, Z16
@@ -16361,16 +16443,16 @@ rows4Maskedfalse:
 	VPERMI2PD    Z13, Z12, Z9
 	VMULPD       Z9, Z19, Z19
 	VSCALEFPD    Z5, Z19, Z19
-	VBROADCASTSD constants<>+264(SB), Z4
-	VBROADCASTSD constants<>+264(SB), Z5
-	VBROADCASTSD constants<>+264(SB), Z6
-	VBROADCASTSD constants<>+264(SB), Z7
-	VBROADCASTSD constants<>+240(SB), Z8
+	VBROADCASTSD constants<>+272(SB), Z4
+	VBROADCASTSD constants<>+272(SB), Z5
+	VBROADCASTSD constants<>+272(SB), Z6
+	VBROADCASTSD constants<>+272(SB), Z7
+	VBROADCASTSD constants<>+248(SB), Z8
 	VFMADD213PD  Z8, Z0, Z4
 	VFMADD213PD  Z8, Z1, Z5
 	VFMADD213PD  Z8, Z2, Z6
 	VFMADD213PD  Z8, Z3, Z7
-	VBROADCASTSD constants<>+240(SB), Z8
+	VBROADCASTSD constants<>+248(SB), Z8
 	VFMADD213PD  Z8, Z0, Z4
 	VFMADD213PD  Z8, Z1, Z5
 	VFMADD213PD  Z8, Z2, Z6
@@ -16383,7 +16465,7 @@ rows4Maskedfalse:
 	VFMADD213PD  Z17, Z17, Z1
 	VFMADD213PD  Z18, Z18, Z2
 	VFMADD213PD  Z19, Z19, Z3
-	VBROADCASTSD constants<>+272(SB), Z8
+	VBROADCASTSD constants<>+280(SB), Z8
 	VMULPD       Z8, Z0, Z0
 	VMULPD       Z8, Z1, Z1
 	VMULPD       Z8, Z2, Z2
@@ -16415,10 +16497,10 @@ rows4ColsDone:
 	NEGQ         R10
 	VMOVUPD      (R11)(R10*8), Z0
 	VPMOVQ2M     Z0, K1
-	VBROADCASTSD constants<>+128(SB), Z0
-	VBROADCASTSD constants<>+128(SB), Z1
-	VBROADCASTSD constants<>+128(SB), Z2
-	VBROADCASTSD constants<>+128(SB), Z3
+	VBROADCASTSD constants<>+136(SB), Z0
+	VBROADCASTSD constants<>+136(SB), Z1
+	VBROADCASTSD constants<>+136(SB), Z2
+	VBROADCASTSD constants<>+136(SB), Z3
 	MOVQ         dim+136(FP), R10
 
 rows4Maskedtrue:
@@ -16439,7 +16521,7 @@ rows4Maskedtrue:
 	ADDQ         $0x40, R9
 	DECQ         R10
 	JNZ          rows4Maskedtrue
-	VBROADCASTSD constants<>+136(SB), Z4
+	VBROADCASTSD constants<>+144(SB), Z4
 	VMINPD       Z0, Z4, Z0
 	VMINPD       Z1, Z4, Z1
 	VMINPD       Z2, Z4, Z2
@@ -16452,7 +16534,7 @@ rows4Maskedtrue:
 	VMULPD       Z5, Z1, Z1
 	VMULPD       Z6, Z2, Z2
 	VMULPD       Z7, Z3, Z3
-	VBROADCASTSD constants<>+240(SB), Z8
+	VBROADCASTSD constants<>+248(SB), Z8
 	VMOVUPD      Z0, Z9
 	VFNMADD213PD Z8, Z4, Z9
 	VMOVUPD      Z1, Z4
@@ -16461,16 +16543,16 @@ rows4Maskedtrue:
 	VFNMADD213PD Z8, Z6, Z5
 	VMOVUPD      Z3, Z6
 	VFNMADD213PD Z8, Z7, Z6
-	VBROADCASTSD constants<>+608(SB), Z7
-	VBROADCASTSD constants<>+608(SB), Z8
-	VBROADCASTSD constants<>+608(SB), Z10
-	VBROADCASTSD constants<>+608(SB), Z11
-	VBROADCASTSD constants<>+616(SB), Z12
+	VBROADCASTSD constants<>+616(SB), Z7
+	VBROADCASTSD constants<>+616(SB), Z8
+	VBROADCASTSD constants<>+616(SB), Z10
+	VBROADCASTSD constants<>+616(SB), Z11
+	VBROADCASTSD constants<>+624(SB), Z12
 	VFMADD213PD  Z12, Z9, Z7
 	VFMADD213PD  Z12, Z4, Z8
 	VFMADD213PD  Z12, Z5, Z10
 	VFMADD213PD  Z12, Z6, Z11
-	VBROADCASTSD constants<>+416(SB), Z12
+	VBROADCASTSD constants<>+424(SB), Z12
 	VFMADD213PD  Z12, Z9, Z7
 	VFMADD213PD  Z12, Z4, Z8
 	VFMADD213PD  Z12, Z5, Z10
@@ -16483,8 +16565,8 @@ rows4Maskedtrue:
 	VFMADD231PD  Z10, Z2, Z2
 	VMULPD       Z6, Z11, Z11
 	VFMADD231PD  Z11, Z3, Z3
-	VBROADCASTSD constants<>+144(SB), Z4
-	VBROADCASTSD constants<>+624(SB), Z5
+	VBROADCASTSD constants<>+152(SB), Z4
+	VBROADCASTSD constants<>+632(SB), Z5
 	VMOVUPD      Z0, Z6
 	VFMADD213PD  Z5, Z4, Z6
 	VMOVUPD      Z1, Z7
@@ -16501,20 +16583,15 @@ rows4Maskedtrue:
 	VMOVUPD      Z1, Z13
 	VMOVUPD      Z2, Z14
 	VMOVUPD      Z3, Z15
-	VBROADCASTSD constants<>+160(SB), Z16
+	VBROADCASTSD constants<>+168(SB), Z16
 	VFNMADD231PD Z16, Z4, Z12
 	VFNMADD231PD Z16, Z10, Z13
 	VFNMADD231PD Z16, Z11, Z14
 	VFNMADD231PD Z16, Z5, Z15
-	VBROADCASTSD constants<>+632(SB), Z16
-	VBROADCASTSD constants<>+632(SB), Z17
-	VBROADCASTSD constants<>+632(SB), Z18
-	VBROADCASTSD constants<>+632(SB), Z19
-	VBROADCASTSD constants<>+640(SB), Z20
-	VFMADD213PD  Z20, Z12, Z16
-	VFMADD213PD  Z20, Z13, Z17
-	VFMADD213PD  Z20, Z14, Z18
-	VFMADD213PD  Z20, Z15, Z19
+	VBROADCASTSD constants<>+640(SB), Z16
+	VBROADCASTSD constants<>+640(SB), Z17
+	VBROADCASTSD constants<>+640(SB), Z18
+	VBROADCASTSD constants<>+640(SB), Z19
 	VBROADCASTSD constants<>+648(SB), Z20
 	VFMADD213PD  Z20, Z12, Z16
 	VFMADD213PD  Z20, Z13, Z17
@@ -16530,13 +16607,18 @@ rows4Maskedtrue:
 	VFMADD213PD  Z20, Z13, Z17
 	VFMADD213PD  Z20, Z14, Z18
 	VFMADD213PD  Z20, Z15, Z19
-	VBROADCASTSD constants<>+240(SB), Z20
+	VBROADCASTSD constants<>+672(SB), Z20
 	VFMADD213PD  Z20, Z12, Z16
 	VFMADD213PD  Z20, Z13, Z17
 	VFMADD213PD  Z20, Z14, Z18
 	VFMADD213PD  Z20, Z15, Z19
-	VMOVUPD      constants<>+672(SB), Z12
-	VMOVUPD      constants<>+736(SB), Z13
+	VBROADCASTSD constants<>+248(SB), Z20
+	VFMADD213PD  Z20, Z12, Z16
+	VFMADD213PD  Z20, Z13, Z17
+	VFMADD213PD  Z20, Z14, Z18
+	VFMADD213PD  Z20, Z15, Z19
+	VMOVUPD      constants<>+680(SB), Z12
+	VMOVUPD      constants<>+744(SB), Z13
 	VPERMI2PD    Z13, Z12, Z6
 	VMULPD       Z6, Z16, Z16
 	VSCALEFPD    Z4, Z16, Z16
@@ -16549,16 +16631,16 @@ rows4Maskedtrue:
 	VPERMI2PD    Z13, Z12, Z9
 	VMULPD       Z9, Z19, Z19
 	VSCALEFPD    Z5, Z19, Z19
-	VBROADCASTSD constants<>+264(SB), Z4
-	VBROADCASTSD constants<>+264(SB), Z5
-	VBROADCASTSD constants<>+264(SB), Z6
-	VBROADCASTSD constants<>+264(SB), Z7
-	VBROADCASTSD constants<>+240(SB), Z8
+	VBROADCASTSD constants<>+272(SB), Z4
+	VBROADCASTSD constants<>+272(SB), Z5
+	VBROADCASTSD constants<>+272(SB), Z6
+	VBROADCASTSD constants<>+272(SB), Z7
+	VBROADCASTSD constants<>+248(SB), Z8
 	VFMADD213PD  Z8, Z0, Z4
 	VFMADD213PD  Z8, Z1, Z5
 	VFMADD213PD  Z8, Z2, Z6
 	VFMADD213PD  Z8, Z3, Z7
-	VBROADCASTSD constants<>+240(SB), Z8
+	VBROADCASTSD constants<>+248(SB), Z8
 	VFMADD213PD  Z8, Z0, Z4
 	VFMADD213PD  Z8, Z1, Z5
 	VFMADD213PD  Z8, Z2, Z6
@@ -16571,7 +16653,7 @@ rows4Maskedtrue:
 	VFMADD213PD  Z17, Z17, Z1
 	VFMADD213PD  Z18, Z18, Z2
 	VFMADD213PD  Z19, Z19, Z3
-	VBROADCASTSD constants<>+272(SB), Z8
+	VBROADCASTSD constants<>+280(SB), Z8
 	VMULPD       Z8, Z0, Z0
 	VMULPD       Z8, Z1, Z1
 	VMULPD       Z8, Z2, Z2
@@ -16627,7 +16709,7 @@ rows1:
 	JL    rows1ColsDone
 
 rows1Cols:
-	VBROADCASTSD constants<>+128(SB), Z0
+	VBROADCASTSD constants<>+136(SB), Z0
 	MOVQ         DX, R9
 	MOVQ         dim+136(FP), R10
 
@@ -16640,52 +16722,52 @@ rows1Maskedfalse:
 	ADDQ         $0x40, DI
 	DECQ         R10
 	JNZ          rows1Maskedfalse
-	VBROADCASTSD constants<>+136(SB), Z1
+	VBROADCASTSD constants<>+144(SB), Z1
 	VMINPD       Z0, Z1, Z0
 	VRSQRT14PD   Z0, Z1
 	VMULPD       Z1, Z0, Z0
-	VBROADCASTSD constants<>+240(SB), Z2
+	VBROADCASTSD constants<>+248(SB), Z2
 	VMOVUPD      Z0, Z3
 	VFNMADD213PD Z2, Z1, Z3
-	VBROADCASTSD constants<>+608(SB), Z1
-	VBROADCASTSD constants<>+616(SB), Z2
+	VBROADCASTSD constants<>+616(SB), Z1
+	VBROADCASTSD constants<>+624(SB), Z2
 	VFMADD213PD  Z2, Z3, Z1
-	VBROADCASTSD constants<>+416(SB), Z2
+	VBROADCASTSD constants<>+424(SB), Z2
 	VFMADD213PD  Z2, Z3, Z1
 	VMULPD       Z3, Z1, Z1
 	VFMADD231PD  Z1, Z0, Z0
-	VBROADCASTSD constants<>+144(SB), Z1
-	VBROADCASTSD constants<>+624(SB), Z2
+	VBROADCASTSD constants<>+152(SB), Z1
+	VBROADCASTSD constants<>+632(SB), Z2
 	VMOVUPD      Z0, Z3
 	VFMADD213PD  Z2, Z1, Z3
 	VSUBPD       Z2, Z3, Z1
 	VMOVUPD      Z0, Z2
-	VBROADCASTSD constants<>+160(SB), Z4
+	VBROADCASTSD constants<>+168(SB), Z4
 	VFNMADD231PD Z4, Z1, Z2
-	VBROADCASTSD constants<>+632(SB), Z4
-	VBROADCASTSD constants<>+640(SB), Z5
-	VFMADD213PD  Z5, Z2, Z4
+	VBROADCASTSD constants<>+640(SB), Z4
 	VBROADCASTSD constants<>+648(SB), Z5
 	VFMADD213PD  Z5, Z2, Z4
 	VBROADCASTSD constants<>+656(SB), Z5
 	VFMADD213PD  Z5, Z2, Z4
 	VBROADCASTSD constants<>+664(SB), Z5
 	VFMADD213PD  Z5, Z2, Z4
-	VBROADCASTSD constants<>+240(SB), Z5
+	VBROADCASTSD constants<>+672(SB), Z5
 	VFMADD213PD  Z5, Z2, Z4
-	VMOVUPD      constants<>+672(SB), Z2
-	VMOVUPD      constants<>+736(SB), Z5
+	VBROADCASTSD constants<>+248(SB), Z5
+	VFMADD213PD  Z5, Z2, Z4
+	VMOVUPD      constants<>+680(SB), Z2
+	VMOVUPD      constants<>+744(SB), Z5
 	VPERMI2PD    Z5, Z2, Z3
 	VMULPD       Z3, Z4, Z4
 	VSCALEFPD    Z1, Z4, Z4
-	VBROADCASTSD constants<>+264(SB), Z1
-	VBROADCASTSD constants<>+240(SB), Z2
+	VBROADCASTSD constants<>+272(SB), Z1
+	VBROADCASTSD constants<>+248(SB), Z2
 	VFMADD213PD  Z2, Z0, Z1
-	VBROADCASTSD constants<>+240(SB), Z2
+	VBROADCASTSD constants<>+248(SB), Z2
 	VFMADD213PD  Z2, Z0, Z1
 	VMULPD       Z4, Z1, Z1
 	VFMADD213PD  Z4, Z4, Z0
-	VBROADCASTSD constants<>+272(SB), Z2
+	VBROADCASTSD constants<>+280(SB), Z2
 	VMULPD       Z2, Z0, Z0
 	MOVQ         phiStride+24(FP), R9
 	SHLQ         $0x03, R9
@@ -16706,7 +16788,7 @@ rows1ColsDone:
 	NEGQ         R8
 	VMOVUPD      (R9)(R8*8), Z0
 	VPMOVQ2M     Z0, K1
-	VBROADCASTSD constants<>+128(SB), Z0
+	VBROADCASTSD constants<>+136(SB), Z0
 	MOVQ         dim+136(FP), R8
 
 rows1Maskedtrue:
@@ -16718,52 +16800,52 @@ rows1Maskedtrue:
 	ADDQ         $0x40, DI
 	DECQ         R8
 	JNZ          rows1Maskedtrue
-	VBROADCASTSD constants<>+136(SB), Z1
+	VBROADCASTSD constants<>+144(SB), Z1
 	VMINPD       Z0, Z1, Z0
 	VRSQRT14PD   Z0, Z1
 	VMULPD       Z1, Z0, Z0
-	VBROADCASTSD constants<>+240(SB), Z2
+	VBROADCASTSD constants<>+248(SB), Z2
 	VMOVUPD      Z0, Z3
 	VFNMADD213PD Z2, Z1, Z3
-	VBROADCASTSD constants<>+608(SB), Z1
-	VBROADCASTSD constants<>+616(SB), Z2
+	VBROADCASTSD constants<>+616(SB), Z1
+	VBROADCASTSD constants<>+624(SB), Z2
 	VFMADD213PD  Z2, Z3, Z1
-	VBROADCASTSD constants<>+416(SB), Z2
+	VBROADCASTSD constants<>+424(SB), Z2
 	VFMADD213PD  Z2, Z3, Z1
 	VMULPD       Z3, Z1, Z1
 	VFMADD231PD  Z1, Z0, Z0
-	VBROADCASTSD constants<>+144(SB), Z1
-	VBROADCASTSD constants<>+624(SB), Z2
+	VBROADCASTSD constants<>+152(SB), Z1
+	VBROADCASTSD constants<>+632(SB), Z2
 	VMOVUPD      Z0, Z3
 	VFMADD213PD  Z2, Z1, Z3
 	VSUBPD       Z2, Z3, Z1
 	VMOVUPD      Z0, Z2
-	VBROADCASTSD constants<>+160(SB), Z4
+	VBROADCASTSD constants<>+168(SB), Z4
 	VFNMADD231PD Z4, Z1, Z2
-	VBROADCASTSD constants<>+632(SB), Z4
-	VBROADCASTSD constants<>+640(SB), Z5
-	VFMADD213PD  Z5, Z2, Z4
+	VBROADCASTSD constants<>+640(SB), Z4
 	VBROADCASTSD constants<>+648(SB), Z5
 	VFMADD213PD  Z5, Z2, Z4
 	VBROADCASTSD constants<>+656(SB), Z5
 	VFMADD213PD  Z5, Z2, Z4
 	VBROADCASTSD constants<>+664(SB), Z5
 	VFMADD213PD  Z5, Z2, Z4
-	VBROADCASTSD constants<>+240(SB), Z5
+	VBROADCASTSD constants<>+672(SB), Z5
 	VFMADD213PD  Z5, Z2, Z4
-	VMOVUPD      constants<>+672(SB), Z2
-	VMOVUPD      constants<>+736(SB), Z5
+	VBROADCASTSD constants<>+248(SB), Z5
+	VFMADD213PD  Z5, Z2, Z4
+	VMOVUPD      constants<>+680(SB), Z2
+	VMOVUPD      constants<>+744(SB), Z5
 	VPERMI2PD    Z5, Z2, Z3
 	VMULPD       Z3, Z4, Z4
 	VSCALEFPD    Z1, Z4, Z4
-	VBROADCASTSD constants<>+264(SB), Z1
-	VBROADCASTSD constants<>+240(SB), Z2
+	VBROADCASTSD constants<>+272(SB), Z1
+	VBROADCASTSD constants<>+248(SB), Z2
 	VFMADD213PD  Z2, Z0, Z1
-	VBROADCASTSD constants<>+240(SB), Z2
+	VBROADCASTSD constants<>+248(SB), Z2
 	VFMADD213PD  Z2, Z0, Z1
 	VMULPD       Z4, Z1, Z1
 	VFMADD213PD  Z4, Z4, Z0
-	VBROADCASTSD constants<>+272(SB), Z2
+	VBROADCASTSD constants<>+280(SB), Z2
 	VMULPD       Z2, Z0, Z0
 	MOVQ         phiStride+24(FP), DX
 	SHLQ         $0x03, DX
@@ -16812,10 +16894,10 @@ rows4:
 	JL    rows4ColsDone
 
 rows4Cols:
-	VBROADCASTSD constants<>+128(SB), Z0
-	VBROADCASTSD constants<>+128(SB), Z1
-	VBROADCASTSD constants<>+128(SB), Z2
-	VBROADCASTSD constants<>+128(SB), Z3
+	VBROADCASTSD constants<>+136(SB), Z0
+	VBROADCASTSD constants<>+136(SB), Z1
+	VBROADCASTSD constants<>+136(SB), Z2
+	VBROADCASTSD constants<>+136(SB), Z3
 	MOVQ         DX, R10
 	MOVQ         dim+136(FP), R11
 
@@ -16837,13 +16919,13 @@ rows4Maskedfalse:
 	ADDQ         $0x40, R8
 	DECQ         R11
 	JNZ          rows4Maskedfalse
-	VBROADCASTSD constants<>+280(SB), Z4
+	VBROADCASTSD constants<>+288(SB), Z4
 	VMINPD       Z0, Z4, Z0
 	VMINPD       Z1, Z4, Z1
 	VMINPD       Z2, Z4, Z2
 	VMINPD       Z3, Z4, Z3
-	VBROADCASTSD constants<>+144(SB), Z4
-	VBROADCASTSD constants<>+624(SB), Z5
+	VBROADCASTSD constants<>+152(SB), Z4
+	VBROADCASTSD constants<>+632(SB), Z5
 	VMOVUPD      Z0, Z6
 	VFMADD213PD  Z5, Z4, Z6
 	VMOVUPD      Z1, Z7
@@ -16860,20 +16942,15 @@ rows4Maskedfalse:
 	VMOVUPD      Z1, Z1
 	VMOVUPD      Z2, Z2
 	VMOVUPD      Z3, Z3
-	VBROADCASTSD constants<>+160(SB), Z12
+	VBROADCASTSD constants<>+168(SB), Z12
 	VFNMADD231PD Z12, Z4, Z0
 	VFNMADD231PD Z12, Z10, Z1
 	VFNMADD231PD Z12, Z11, Z2
 	VFNMADD231PD Z12, Z5, Z3
-	VBROADCASTSD constants<>+632(SB), Z12
-	VBROADCASTSD constants<>+632(SB), Z13
-	VBROADCASTSD constants<>+632(SB), Z14
-	VBROADCASTSD constants<>+632(SB), Z15
-	VBROADCASTSD constants<>+640(SB), Z16
-	VFMADD213PD  Z16, Z0, Z12
-	VFMADD213PD  Z16, Z1, Z13
-	VFMADD213PD  Z16, Z2, Z14
-	VFMADD213PD  Z16, Z3, Z15
+	VBROADCASTSD constants<>+640(SB), Z12
+	VBROADCASTSD constants<>+640(SB), Z13
+	VBROADCASTSD constants<>+640(SB), Z14
+	VBROADCASTSD constants<>+640(SB), Z15
 	VBROADCASTSD constants<>+648(SB), Z16
 	VFMADD213PD  Z16, Z0, Z12
 	VFMADD213PD  Z16, Z1, Z13
@@ -16889,13 +16966,18 @@ rows4Maskedfalse:
 	VFMADD213PD  Z16, Z1, Z13
 	VFMADD213PD  Z16, Z2, Z14
 	VFMADD213PD  Z16, Z3, Z15
-	VBROADCASTSD constants<>+240(SB), Z16
+	VBROADCASTSD constants<>+672(SB), Z16
 	VFMADD213PD  Z16, Z0, Z12
 	VFMADD213PD  Z16, Z1, Z13
 	VFMADD213PD  Z16, Z2, Z14
 	VFMADD213PD  Z16, Z3, Z15
-	VMOVUPD      constants<>+672(SB), Z0
-	VMOVUPD      constants<>+736(SB), Z1
+	VBROADCASTSD constants<>+248(SB), Z16
+	VFMADD213PD  Z16, Z0, Z12
+	VFMADD213PD  Z16, Z1, Z13
+	VFMADD213PD  Z16, Z2, Z14
+	VFMADD213PD  Z16, Z3, Z15
+	VMOVUPD      constants<>+680(SB), Z0
+	VMOVUPD      constants<>+744(SB), Z1
 	VPERMI2PD    Z1, Z0, Z6
 	VMULPD       Z6, Z12, Z12
 	VSCALEFPD    Z4, Z12, Z12
@@ -16927,10 +17009,10 @@ rows4ColsDone:
 	NEGQ         R9
 	VMOVUPD      (R10)(R9*8), Z0
 	VPMOVQ2M     Z0, K1
-	VBROADCASTSD constants<>+128(SB), Z0
-	VBROADCASTSD constants<>+128(SB), Z1
-	VBROADCASTSD constants<>+128(SB), Z2
-	VBROADCASTSD constants<>+128(SB), Z3
+	VBROADCASTSD constants<>+136(SB), Z0
+	VBROADCASTSD constants<>+136(SB), Z1
+	VBROADCASTSD constants<>+136(SB), Z2
+	VBROADCASTSD constants<>+136(SB), Z3
 	MOVQ         dim+136(FP), R9
 
 rows4Maskedtrue:
@@ -16951,13 +17033,13 @@ rows4Maskedtrue:
 	ADDQ         $0x40, R8
 	DECQ         R9
 	JNZ          rows4Maskedtrue
-	VBROADCASTSD constants<>+280(SB), Z4
+	VBROADCASTSD constants<>+288(SB), Z4
 	VMINPD       Z0, Z4, Z0
 	VMINPD       Z1, Z4, Z1
 	VMINPD       Z2, Z4, Z2
 	VMINPD       Z3, Z4, Z3
-	VBROADCASTSD constants<>+144(SB), Z4
-	VBROADCASTSD constants<>+624(SB), Z5
+	VBROADCASTSD constants<>+152(SB), Z4
+	VBROADCASTSD constants<>+632(SB), Z5
 	VMOVUPD      Z0, Z6
 	VFMADD213PD  Z5, Z4, Z6
 	VMOVUPD      Z1, Z7
@@ -16974,20 +17056,15 @@ rows4Maskedtrue:
 	VMOVUPD      Z1, Z1
 	VMOVUPD      Z2, Z2
 	VMOVUPD      Z3, Z3
-	VBROADCASTSD constants<>+160(SB), Z12
+	VBROADCASTSD constants<>+168(SB), Z12
 	VFNMADD231PD Z12, Z4, Z0
 	VFNMADD231PD Z12, Z10, Z1
 	VFNMADD231PD Z12, Z11, Z2
 	VFNMADD231PD Z12, Z5, Z3
-	VBROADCASTSD constants<>+632(SB), Z12
-	VBROADCASTSD constants<>+632(SB), Z13
-	VBROADCASTSD constants<>+632(SB), Z14
-	VBROADCASTSD constants<>+632(SB), Z15
-	VBROADCASTSD constants<>+640(SB), Z16
-	VFMADD213PD  Z16, Z0, Z12
-	VFMADD213PD  Z16, Z1, Z13
-	VFMADD213PD  Z16, Z2, Z14
-	VFMADD213PD  Z16, Z3, Z15
+	VBROADCASTSD constants<>+640(SB), Z12
+	VBROADCASTSD constants<>+640(SB), Z13
+	VBROADCASTSD constants<>+640(SB), Z14
+	VBROADCASTSD constants<>+640(SB), Z15
 	VBROADCASTSD constants<>+648(SB), Z16
 	VFMADD213PD  Z16, Z0, Z12
 	VFMADD213PD  Z16, Z1, Z13
@@ -17003,13 +17080,18 @@ rows4Maskedtrue:
 	VFMADD213PD  Z16, Z1, Z13
 	VFMADD213PD  Z16, Z2, Z14
 	VFMADD213PD  Z16, Z3, Z15
-	VBROADCASTSD constants<>+240(SB), Z16
+	VBROADCASTSD constants<>+672(SB), Z16
 	VFMADD213PD  Z16, Z0, Z12
 	VFMADD213PD  Z16, Z1, Z13
 	VFMADD213PD  Z16, Z2, Z14
 	VFMADD213PD  Z16, Z3, Z15
-	VMOVUPD      constants<>+672(SB), Z0
-	VMOVUPD      constants<>+736(SB), Z1
+	VBROADCASTSD constants<>+248(SB), Z16
+	VFMADD213PD  Z16, Z0, Z12
+	VFMADD213PD  Z16, Z1, Z13
+	VFMADD213PD  Z16, Z2, Z14
+	VFMADD213PD  Z16, Z3, Z15
+	VMOVUPD      constants<>+680(SB), Z0
+	VMOVUPD      constants<>+744(SB), Z1
 	VPERMI2PD    Z1, Z0, Z6
 	VMULPD       Z6, Z12, Z12
 	VSCALEFPD    Z4, Z12, Z12
@@ -17060,7 +17142,7 @@ rows1:
 	JL    rows1ColsDone
 
 rows1Cols:
-	VBROADCASTSD constants<>+128(SB), Z0
+	VBROADCASTSD constants<>+136(SB), Z0
 	MOVQ         DX, R8
 	MOVQ         dim+136(FP), R9
 
@@ -17073,29 +17155,29 @@ rows1Maskedfalse:
 	ADDQ         $0x40, SI
 	DECQ         R9
 	JNZ          rows1Maskedfalse
-	VBROADCASTSD constants<>+280(SB), Z1
+	VBROADCASTSD constants<>+288(SB), Z1
 	VMINPD       Z0, Z1, Z0
-	VBROADCASTSD constants<>+144(SB), Z1
-	VBROADCASTSD constants<>+624(SB), Z2
+	VBROADCASTSD constants<>+152(SB), Z1
+	VBROADCASTSD constants<>+632(SB), Z2
 	VMOVUPD      Z0, Z3
 	VFMADD213PD  Z2, Z1, Z3
 	VSUBPD       Z2, Z3, Z1
 	VMOVUPD      Z0, Z0
-	VBROADCASTSD constants<>+160(SB), Z2
+	VBROADCASTSD constants<>+168(SB), Z2
 	VFNMADD231PD Z2, Z1, Z0
-	VBROADCASTSD constants<>+632(SB), Z2
-	VBROADCASTSD constants<>+640(SB), Z4
-	VFMADD213PD  Z4, Z0, Z2
+	VBROADCASTSD constants<>+640(SB), Z2
 	VBROADCASTSD constants<>+648(SB), Z4
 	VFMADD213PD  Z4, Z0, Z2
 	VBROADCASTSD constants<>+656(SB), Z4
 	VFMADD213PD  Z4, Z0, Z2
 	VBROADCASTSD constants<>+664(SB), Z4
 	VFMADD213PD  Z4, Z0, Z2
-	VBROADCASTSD constants<>+240(SB), Z4
+	VBROADCASTSD constants<>+672(SB), Z4
 	VFMADD213PD  Z4, Z0, Z2
-	VMOVUPD      constants<>+672(SB), Z0
-	VMOVUPD      constants<>+736(SB), Z4
+	VBROADCASTSD constants<>+248(SB), Z4
+	VFMADD213PD  Z4, Z0, Z2
+	VMOVUPD      constants<>+680(SB), Z0
+	VMOVUPD      constants<>+744(SB), Z4
 	VPERMI2PD    Z4, Z0, Z3
 	VMULPD       Z3, Z2, Z2
 	VSCALEFPD    Z1, Z2, Z2
@@ -17114,7 +17196,7 @@ rows1ColsDone:
 	NEGQ         DI
 	VMOVUPD      (R8)(DI*8), Z0
 	VPMOVQ2M     Z0, K1
-	VBROADCASTSD constants<>+128(SB), Z0
+	VBROADCASTSD constants<>+136(SB), Z0
 	MOVQ         dim+136(FP), DI
 
 rows1Maskedtrue:
@@ -17126,29 +17208,29 @@ rows1Maskedtrue:
 	ADDQ         $0x40, SI
 	DECQ         DI
 	JNZ          rows1Maskedtrue
-	VBROADCASTSD constants<>+280(SB), Z1
+	VBROADCASTSD constants<>+288(SB), Z1
 	VMINPD       Z0, Z1, Z0
-	VBROADCASTSD constants<>+144(SB), Z1
-	VBROADCASTSD constants<>+624(SB), Z2
+	VBROADCASTSD constants<>+152(SB), Z1
+	VBROADCASTSD constants<>+632(SB), Z2
 	VMOVUPD      Z0, Z3
 	VFMADD213PD  Z2, Z1, Z3
 	VSUBPD       Z2, Z3, Z1
 	VMOVUPD      Z0, Z0
-	VBROADCASTSD constants<>+160(SB), Z2
+	VBROADCASTSD constants<>+168(SB), Z2
 	VFNMADD231PD Z2, Z1, Z0
-	VBROADCASTSD constants<>+632(SB), Z2
-	VBROADCASTSD constants<>+640(SB), Z4
-	VFMADD213PD  Z4, Z0, Z2
+	VBROADCASTSD constants<>+640(SB), Z2
 	VBROADCASTSD constants<>+648(SB), Z4
 	VFMADD213PD  Z4, Z0, Z2
 	VBROADCASTSD constants<>+656(SB), Z4
 	VFMADD213PD  Z4, Z0, Z2
 	VBROADCASTSD constants<>+664(SB), Z4
 	VFMADD213PD  Z4, Z0, Z2
-	VBROADCASTSD constants<>+240(SB), Z4
+	VBROADCASTSD constants<>+672(SB), Z4
 	VFMADD213PD  Z4, Z0, Z2
-	VMOVUPD      constants<>+672(SB), Z0
-	VMOVUPD      constants<>+736(SB), Z4
+	VBROADCASTSD constants<>+248(SB), Z4
+	VFMADD213PD  Z4, Z0, Z2
+	VMOVUPD      constants<>+680(SB), Z0
+	VMOVUPD      constants<>+744(SB), Z4
 	VPERMI2PD    Z4, Z0, Z3
 	VMULPD       Z3, Z2, Z2
 	VSCALEFPD    Z1, Z2, Z2
@@ -17200,10 +17282,10 @@ rows4:
 	JL    rows4ColsDone
 
 rows4Cols:
-	VBROADCASTSD constants<>+128(SB), Z0
-	VBROADCASTSD constants<>+128(SB), Z1
-	VBROADCASTSD constants<>+128(SB), Z2
-	VBROADCASTSD constants<>+128(SB), Z3
+	VBROADCASTSD constants<>+136(SB), Z0
+	VBROADCASTSD constants<>+136(SB), Z1
+	VBROADCASTSD constants<>+136(SB), Z2
+	VBROADCASTSD constants<>+136(SB), Z3
 	MOVQ         DX, R11
 	MOVQ         dim+136(FP), R12
 
@@ -17225,13 +17307,13 @@ rows4Maskedfalse:
 	ADDQ         $0x40, R9
 	DECQ         R12
 	JNZ          rows4Maskedfalse
-	VBROADCASTSD constants<>+280(SB), Z4
+	VBROADCASTSD constants<>+288(SB), Z4
 	VMINPD       Z0, Z4, Z0
 	VMINPD       Z1, Z4, Z1
 	VMINPD       Z2, Z4, Z2
 	VMINPD       Z3, Z4, Z3
-	VBROADCASTSD constants<>+144(SB), Z4
-	VBROADCASTSD constants<>+624(SB), Z5
+	VBROADCASTSD constants<>+152(SB), Z4
+	VBROADCASTSD constants<>+632(SB), Z5
 	VMOVUPD      Z0, Z6
 	VFMADD213PD  Z5, Z4, Z6
 	VMOVUPD      Z1, Z7
@@ -17248,20 +17330,15 @@ rows4Maskedfalse:
 	VMOVUPD      Z1, Z1
 	VMOVUPD      Z2, Z2
 	VMOVUPD      Z3, Z3
-	VBROADCASTSD constants<>+160(SB), Z12
+	VBROADCASTSD constants<>+168(SB), Z12
 	VFNMADD231PD Z12, Z4, Z0
 	VFNMADD231PD Z12, Z10, Z1
 	VFNMADD231PD Z12, Z11, Z2
 	VFNMADD231PD Z12, Z5, Z3
-	VBROADCASTSD constants<>+632(SB), Z12
-	VBROADCASTSD constants<>+632(SB), Z13
-	VBROADCASTSD constants<>+632(SB), Z14
-	VBROADCASTSD constants<>+632(SB), Z15
-	VBROADCASTSD constants<>+640(SB), Z16
-	VFMADD213PD  Z16, Z0, Z12
-	VFMADD213PD  Z16, Z1, Z13
-	VFMADD213PD  Z16, Z2, Z14
-	VFMADD213PD  Z16, Z3, Z15
+	VBROADCASTSD constants<>+640(SB), Z12
+	VBROADCASTSD constants<>+640(SB), Z13
+	VBROADCASTSD constants<>+640(SB), Z14
+	VBROADCASTSD constants<>+640(SB), Z15
 	VBROADCASTSD constants<>+648(SB), Z16
 	VFMADD213PD  Z16, Z0, Z12
 	VFMADD213PD  Z16, Z1, Z13
@@ -17277,13 +17354,18 @@ rows4Maskedfalse:
 	VFMADD213PD  Z16, Z1, Z13
 	VFMADD213PD  Z16, Z2, Z14
 	VFMADD213PD  Z16, Z3, Z15
-	VBROADCASTSD constants<>+240(SB), Z16
+	VBROADCASTSD constants<>+672(SB), Z16
 	VFMADD213PD  Z16, Z0, Z12
 	VFMADD213PD  Z16, Z1, Z13
 	VFMADD213PD  Z16, Z2, Z14
 	VFMADD213PD  Z16, Z3, Z15
-	VMOVUPD      constants<>+672(SB), Z0
-	VMOVUPD      constants<>+736(SB), Z1
+	VBROADCASTSD constants<>+248(SB), Z16
+	VFMADD213PD  Z16, Z0, Z12
+	VFMADD213PD  Z16, Z1, Z13
+	VFMADD213PD  Z16, Z2, Z14
+	VFMADD213PD  Z16, Z3, Z15
+	VMOVUPD      constants<>+680(SB), Z0
+	VMOVUPD      constants<>+744(SB), Z1
 	VPERMI2PD    Z1, Z0, Z6
 	VMULPD       Z6, Z12, Z12
 	VSCALEFPD    Z4, Z12, Z12
@@ -17296,7 +17378,7 @@ rows4Maskedfalse:
 	VPERMI2PD    Z1, Z0, Z9
 	VMULPD       Z9, Z15, Z15
 	VSCALEFPD    Z5, Z15, Z15
-	VBROADCASTSD constants<>+288(SB), Z0
+	VBROADCASTSD constants<>+296(SB), Z0
 	VMULPD       Z0, Z12, Z1
 	VMULPD       Z0, Z13, Z2
 	VMULPD       Z0, Z14, Z3
@@ -17328,10 +17410,10 @@ rows4ColsDone:
 	NEGQ         R10
 	VMOVUPD      (R11)(R10*8), Z0
 	VPMOVQ2M     Z0, K1
-	VBROADCASTSD constants<>+128(SB), Z0
-	VBROADCASTSD constants<>+128(SB), Z1
-	VBROADCASTSD constants<>+128(SB), Z2
-	VBROADCASTSD constants<>+128(SB), Z3
+	VBROADCASTSD constants<>+136(SB), Z0
+	VBROADCASTSD constants<>+136(SB), Z1
+	VBROADCASTSD constants<>+136(SB), Z2
+	VBROADCASTSD constants<>+136(SB), Z3
 	MOVQ         dim+136(FP), R10
 
 rows4Maskedtrue:
@@ -17352,13 +17434,13 @@ rows4Maskedtrue:
 	ADDQ         $0x40, R9
 	DECQ         R10
 	JNZ          rows4Maskedtrue
-	VBROADCASTSD constants<>+280(SB), Z4
+	VBROADCASTSD constants<>+288(SB), Z4
 	VMINPD       Z0, Z4, Z0
 	VMINPD       Z1, Z4, Z1
 	VMINPD       Z2, Z4, Z2
 	VMINPD       Z3, Z4, Z3
-	VBROADCASTSD constants<>+144(SB), Z4
-	VBROADCASTSD constants<>+624(SB), Z5
+	VBROADCASTSD constants<>+152(SB), Z4
+	VBROADCASTSD constants<>+632(SB), Z5
 	VMOVUPD      Z0, Z6
 	VFMADD213PD  Z5, Z4, Z6
 	VMOVUPD      Z1, Z7
@@ -17375,20 +17457,15 @@ rows4Maskedtrue:
 	VMOVUPD      Z1, Z1
 	VMOVUPD      Z2, Z2
 	VMOVUPD      Z3, Z3
-	VBROADCASTSD constants<>+160(SB), Z12
+	VBROADCASTSD constants<>+168(SB), Z12
 	VFNMADD231PD Z12, Z4, Z0
 	VFNMADD231PD Z12, Z10, Z1
 	VFNMADD231PD Z12, Z11, Z2
 	VFNMADD231PD Z12, Z5, Z3
-	VBROADCASTSD constants<>+632(SB), Z12
-	VBROADCASTSD constants<>+632(SB), Z13
-	VBROADCASTSD constants<>+632(SB), Z14
-	VBROADCASTSD constants<>+632(SB), Z15
-	VBROADCASTSD constants<>+640(SB), Z16
-	VFMADD213PD  Z16, Z0, Z12
-	VFMADD213PD  Z16, Z1, Z13
-	VFMADD213PD  Z16, Z2, Z14
-	VFMADD213PD  Z16, Z3, Z15
+	VBROADCASTSD constants<>+640(SB), Z12
+	VBROADCASTSD constants<>+640(SB), Z13
+	VBROADCASTSD constants<>+640(SB), Z14
+	VBROADCASTSD constants<>+640(SB), Z15
 	VBROADCASTSD constants<>+648(SB), Z16
 	VFMADD213PD  Z16, Z0, Z12
 	VFMADD213PD  Z16, Z1, Z13
@@ -17404,13 +17481,18 @@ rows4Maskedtrue:
 	VFMADD213PD  Z16, Z1, Z13
 	VFMADD213PD  Z16, Z2, Z14
 	VFMADD213PD  Z16, Z3, Z15
-	VBROADCASTSD constants<>+240(SB), Z16
+	VBROADCASTSD constants<>+672(SB), Z16
 	VFMADD213PD  Z16, Z0, Z12
 	VFMADD213PD  Z16, Z1, Z13
 	VFMADD213PD  Z16, Z2, Z14
 	VFMADD213PD  Z16, Z3, Z15
-	VMOVUPD      constants<>+672(SB), Z0
-	VMOVUPD      constants<>+736(SB), Z1
+	VBROADCASTSD constants<>+248(SB), Z16
+	VFMADD213PD  Z16, Z0, Z12
+	VFMADD213PD  Z16, Z1, Z13
+	VFMADD213PD  Z16, Z2, Z14
+	VFMADD213PD  Z16, Z3, Z15
+	VMOVUPD      constants<>+680(SB), Z0
+	VMOVUPD      constants<>+744(SB), Z1
 	VPERMI2PD    Z1, Z0, Z6
 	VMULPD       Z6, Z12, Z12
 	VSCALEFPD    Z4, Z12, Z12
@@ -17423,7 +17505,7 @@ rows4Maskedtrue:
 	VPERMI2PD    Z1, Z0, Z9
 	VMULPD       Z9, Z15, Z15
 	VSCALEFPD    Z5, Z15, Z15
-	VBROADCASTSD constants<>+288(SB), Z0
+	VBROADCASTSD constants<>+296(SB), Z0
 	VMULPD       Z0, Z12, Z1
 	VMULPD       Z0, Z13, Z2
 	VMULPD       Z0, Z14, Z3
@@ -17479,7 +17561,7 @@ rows1:
 	JL    rows1ColsDone
 
 rows1Cols:
-	VBROADCASTSD constants<>+128(SB), Z0
+	VBROADCASTSD constants<>+136(SB), Z0
 	MOVQ         DX, R9
 	MOVQ         dim+136(FP), R10
 
@@ -17492,33 +17574,33 @@ rows1Maskedfalse:
 	ADDQ         $0x40, DI
 	DECQ         R10
 	JNZ          rows1Maskedfalse
-	VBROADCASTSD constants<>+280(SB), Z1
+	VBROADCASTSD constants<>+288(SB), Z1
 	VMINPD       Z0, Z1, Z0
-	VBROADCASTSD constants<>+144(SB), Z1
-	VBROADCASTSD constants<>+624(SB), Z2
+	VBROADCASTSD constants<>+152(SB), Z1
+	VBROADCASTSD constants<>+632(SB), Z2
 	VMOVUPD      Z0, Z3
 	VFMADD213PD  Z2, Z1, Z3
 	VSUBPD       Z2, Z3, Z1
 	VMOVUPD      Z0, Z0
-	VBROADCASTSD constants<>+160(SB), Z2
+	VBROADCASTSD constants<>+168(SB), Z2
 	VFNMADD231PD Z2, Z1, Z0
-	VBROADCASTSD constants<>+632(SB), Z2
-	VBROADCASTSD constants<>+640(SB), Z4
-	VFMADD213PD  Z4, Z0, Z2
+	VBROADCASTSD constants<>+640(SB), Z2
 	VBROADCASTSD constants<>+648(SB), Z4
 	VFMADD213PD  Z4, Z0, Z2
 	VBROADCASTSD constants<>+656(SB), Z4
 	VFMADD213PD  Z4, Z0, Z2
 	VBROADCASTSD constants<>+664(SB), Z4
 	VFMADD213PD  Z4, Z0, Z2
-	VBROADCASTSD constants<>+240(SB), Z4
+	VBROADCASTSD constants<>+672(SB), Z4
 	VFMADD213PD  Z4, Z0, Z2
-	VMOVUPD      constants<>+672(SB), Z0
-	VMOVUPD      constants<>+736(SB), Z4
+	VBROADCASTSD constants<>+248(SB), Z4
+	VFMADD213PD  Z4, Z0, Z2
+	VMOVUPD      constants<>+680(SB), Z0
+	VMOVUPD      constants<>+744(SB), Z4
 	VPERMI2PD    Z4, Z0, Z3
 	VMULPD       Z3, Z2, Z2
 	VSCALEFPD    Z1, Z2, Z2
-	VBROADCASTSD constants<>+288(SB), Z0
+	VBROADCASTSD constants<>+296(SB), Z0
 	VMULPD       Z0, Z2, Z0
 	MOVQ         phiStride+24(FP), R9
 	SHLQ         $0x03, R9
@@ -17539,7 +17621,7 @@ rows1ColsDone:
 	NEGQ         R8
 	VMOVUPD      (R9)(R8*8), Z0
 	VPMOVQ2M     Z0, K1
-	VBROADCASTSD constants<>+128(SB), Z0
+	VBROADCASTSD constants<>+136(SB), Z0
 	MOVQ         dim+136(FP), R8
 
 rows1Maskedtrue:
@@ -17551,33 +17633,33 @@ rows1Maskedtrue:
 	ADDQ         $0x40, DI
 	DECQ         R8
 	JNZ          rows1Maskedtrue
-	VBROADCASTSD constants<>+280(SB), Z1
+	VBROADCASTSD constants<>+288(SB), Z1
 	VMINPD       Z0, Z1, Z0
-	VBROADCASTSD constants<>+144(SB), Z1
-	VBROADCASTSD constants<>+624(SB), Z2
+	VBROADCASTSD constants<>+152(SB), Z1
+	VBROADCASTSD constants<>+632(SB), Z2
 	VMOVUPD      Z0, Z3
 	VFMADD213PD  Z2, Z1, Z3
 	VSUBPD       Z2, Z3, Z1
 	VMOVUPD      Z0, Z0
-	VBROADCASTSD constants<>+160(SB), Z2
+	VBROADCASTSD constants<>+168(SB), Z2
 	VFNMADD231PD Z2, Z1, Z0
-	VBROADCASTSD constants<>+632(SB), Z2
-	VBROADCASTSD constants<>+640(SB), Z4
-	VFMADD213PD  Z4, Z0, Z2
+	VBROADCASTSD constants<>+640(SB), Z2
 	VBROADCASTSD constants<>+648(SB), Z4
 	VFMADD213PD  Z4, Z0, Z2
 	VBROADCASTSD constants<>+656(SB), Z4
 	VFMADD213PD  Z4, Z0, Z2
 	VBROADCASTSD constants<>+664(SB), Z4
 	VFMADD213PD  Z4, Z0, Z2
-	VBROADCASTSD constants<>+240(SB), Z4
+	VBROADCASTSD constants<>+672(SB), Z4
 	VFMADD213PD  Z4, Z0, Z2
-	VMOVUPD      constants<>+672(SB), Z0
-	VMOVUPD      constants<>+736(SB), Z4
+	VBROADCASTSD constants<>+248(SB), Z4
+	VFMADD213PD  Z4, Z0, Z2
+	VMOVUPD      constants<>+680(SB), Z0
+	VMOVUPD      constants<>+744(SB), Z4
 	VPERMI2PD    Z4, Z0, Z3
 	VMULPD       Z3, Z2, Z2
 	VSCALEFPD    Z1, Z2, Z2
-	VBROADCASTSD constants<>+288(SB), Z0
+	VBROADCASTSD constants<>+296(SB), Z0
 	VMULPD       Z0, Z2, Z0
 	MOVQ         phiStride+24(FP), DX
 	SHLQ         $0x03, DX
@@ -17613,18 +17695,18 @@ chains:
 	VMOVUPD      64(CX)(BX*1), Z1
 	VMOVUPD      128(CX)(BX*1), Z2
 	VMOVUPD      192(CX)(BX*1), Z3
-	VBROADCASTSD constants<>+296(SB), Z4
+	VBROADCASTSD constants<>+304(SB), Z4
 	VMAXPD       Z0, Z4, Z0
 	VMAXPD       Z1, Z4, Z1
 	VMAXPD       Z2, Z4, Z2
 	VMAXPD       Z3, Z4, Z3
-	VBROADCASTSD constants<>+304(SB), Z4
+	VBROADCASTSD constants<>+312(SB), Z4
 	VMINPD       Z0, Z4, Z0
 	VMINPD       Z1, Z4, Z1
 	VMINPD       Z2, Z4, Z2
 	VMINPD       Z3, Z4, Z3
-	VBROADCASTSD constants<>+312(SB), Z4
-	VBROADCASTSD constants<>+624(SB), Z5
+	VBROADCASTSD constants<>+320(SB), Z4
+	VBROADCASTSD constants<>+632(SB), Z5
 	VMOVUPD      Z0, Z6
 	VFMADD213PD  Z5, Z4, Z6
 	VMOVUPD      Z1, Z7
@@ -17641,25 +17723,20 @@ chains:
 	VMOVUPD      Z1, Z1
 	VMOVUPD      Z2, Z2
 	VMOVUPD      Z3, Z3
-	VBROADCASTSD constants<>+320(SB), Z12
-	VFNMADD231PD Z12, Z4, Z0
-	VFNMADD231PD Z12, Z10, Z1
-	VFNMADD231PD Z12, Z11, Z2
-	VFNMADD231PD Z12, Z5, Z3
 	VBROADCASTSD constants<>+328(SB), Z12
 	VFNMADD231PD Z12, Z4, Z0
 	VFNMADD231PD Z12, Z10, Z1
 	VFNMADD231PD Z12, Z11, Z2
 	VFNMADD231PD Z12, Z5, Z3
-	VBROADCASTSD constants<>+800(SB), Z12
-	VBROADCASTSD constants<>+800(SB), Z13
-	VBROADCASTSD constants<>+800(SB), Z14
-	VBROADCASTSD constants<>+800(SB), Z15
-	VBROADCASTSD constants<>+808(SB), Z16
-	VFMADD213PD  Z16, Z0, Z12
-	VFMADD213PD  Z16, Z1, Z13
-	VFMADD213PD  Z16, Z2, Z14
-	VFMADD213PD  Z16, Z3, Z15
+	VBROADCASTSD constants<>+336(SB), Z12
+	VFNMADD231PD Z12, Z4, Z0
+	VFNMADD231PD Z12, Z10, Z1
+	VFNMADD231PD Z12, Z11, Z2
+	VFNMADD231PD Z12, Z5, Z3
+	VBROADCASTSD constants<>+808(SB), Z12
+	VBROADCASTSD constants<>+808(SB), Z13
+	VBROADCASTSD constants<>+808(SB), Z14
+	VBROADCASTSD constants<>+808(SB), Z15
 	VBROADCASTSD constants<>+816(SB), Z16
 	VFMADD213PD  Z16, Z0, Z12
 	VFMADD213PD  Z16, Z1, Z13
@@ -17680,13 +17757,18 @@ chains:
 	VFMADD213PD  Z16, Z1, Z13
 	VFMADD213PD  Z16, Z2, Z14
 	VFMADD213PD  Z16, Z3, Z15
-	VBROADCASTSD constants<>+240(SB), Z16
+	VBROADCASTSD constants<>+848(SB), Z16
 	VFMADD213PD  Z16, Z0, Z12
 	VFMADD213PD  Z16, Z1, Z13
 	VFMADD213PD  Z16, Z2, Z14
 	VFMADD213PD  Z16, Z3, Z15
-	VMOVUPD      constants<>+672(SB), Z0
-	VMOVUPD      constants<>+736(SB), Z1
+	VBROADCASTSD constants<>+248(SB), Z16
+	VFMADD213PD  Z16, Z0, Z12
+	VFMADD213PD  Z16, Z1, Z13
+	VFMADD213PD  Z16, Z2, Z14
+	VFMADD213PD  Z16, Z3, Z15
+	VMOVUPD      constants<>+680(SB), Z0
+	VMOVUPD      constants<>+744(SB), Z1
 	VPERMI2PD    Z1, Z0, Z6
 	VMULPD       Z6, Z12, Z12
 	VSCALEFPD    Z4, Z12, Z12
@@ -17714,23 +17796,21 @@ chainsDone:
 
 rest:
 	VMOVUPD      (CX)(BX*1), Z0
-	VBROADCASTSD constants<>+296(SB), Z1
-	VMAXPD       Z0, Z1, Z0
 	VBROADCASTSD constants<>+304(SB), Z1
-	VMINPD       Z0, Z1, Z0
+	VMAXPD       Z0, Z1, Z0
 	VBROADCASTSD constants<>+312(SB), Z1
-	VBROADCASTSD constants<>+624(SB), Z2
+	VMINPD       Z0, Z1, Z0
+	VBROADCASTSD constants<>+320(SB), Z1
+	VBROADCASTSD constants<>+632(SB), Z2
 	VMOVUPD      Z0, Z3
 	VFMADD213PD  Z2, Z1, Z3
 	VSUBPD       Z2, Z3, Z1
 	VMOVUPD      Z0, Z0
-	VBROADCASTSD constants<>+320(SB), Z2
-	VFNMADD231PD Z2, Z1, Z0
 	VBROADCASTSD constants<>+328(SB), Z2
 	VFNMADD231PD Z2, Z1, Z0
-	VBROADCASTSD constants<>+800(SB), Z2
-	VBROADCASTSD constants<>+808(SB), Z4
-	VFMADD213PD  Z4, Z0, Z2
+	VBROADCASTSD constants<>+336(SB), Z2
+	VFNMADD231PD Z2, Z1, Z0
+	VBROADCASTSD constants<>+808(SB), Z2
 	VBROADCASTSD constants<>+816(SB), Z4
 	VFMADD213PD  Z4, Z0, Z2
 	VBROADCASTSD constants<>+824(SB), Z4
@@ -17739,10 +17819,12 @@ rest:
 	VFMADD213PD  Z4, Z0, Z2
 	VBROADCASTSD constants<>+840(SB), Z4
 	VFMADD213PD  Z4, Z0, Z2
-	VBROADCASTSD constants<>+240(SB), Z4
+	VBROADCASTSD constants<>+848(SB), Z4
 	VFMADD213PD  Z4, Z0, Z2
-	VMOVUPD      constants<>+672(SB), Z0
-	VMOVUPD      constants<>+736(SB), Z4
+	VBROADCASTSD constants<>+248(SB), Z4
+	VFMADD213PD  Z4, Z0, Z2
+	VMOVUPD      constants<>+680(SB), Z0
+	VMOVUPD      constants<>+744(SB), Z4
 	VPERMI2PD    Z4, Z0, Z3
 	VMULPD       Z3, Z2, Z2
 	VSCALEFPD    Z1, Z2, Z2
@@ -17760,23 +17842,21 @@ restDone:
 	VMOVUPD      (SI)(DX*8), Z0
 	VPMOVQ2M     Z0, K1
 	VMOVUPD.Z    (CX)(BX*1), K1, Z0
-	VBROADCASTSD constants<>+296(SB), Z1
-	VMAXPD       Z0, Z1, Z0
 	VBROADCASTSD constants<>+304(SB), Z1
-	VMINPD       Z0, Z1, Z0
+	VMAXPD       Z0, Z1, Z0
 	VBROADCASTSD constants<>+312(SB), Z1
-	VBROADCASTSD constants<>+624(SB), Z2
+	VMINPD       Z0, Z1, Z0
+	VBROADCASTSD constants<>+320(SB), Z1
+	VBROADCASTSD constants<>+632(SB), Z2
 	VMOVUPD      Z0, Z3
 	VFMADD213PD  Z2, Z1, Z3
 	VSUBPD       Z2, Z3, Z1
 	VMOVUPD      Z0, Z0
-	VBROADCASTSD constants<>+320(SB), Z2
-	VFNMADD231PD Z2, Z1, Z0
 	VBROADCASTSD constants<>+328(SB), Z2
 	VFNMADD231PD Z2, Z1, Z0
-	VBROADCASTSD constants<>+800(SB), Z2
-	VBROADCASTSD constants<>+808(SB), Z4
-	VFMADD213PD  Z4, Z0, Z2
+	VBROADCASTSD constants<>+336(SB), Z2
+	VFNMADD231PD Z2, Z1, Z0
+	VBROADCASTSD constants<>+808(SB), Z2
 	VBROADCASTSD constants<>+816(SB), Z4
 	VFMADD213PD  Z4, Z0, Z2
 	VBROADCASTSD constants<>+824(SB), Z4
@@ -17785,10 +17865,12 @@ restDone:
 	VFMADD213PD  Z4, Z0, Z2
 	VBROADCASTSD constants<>+840(SB), Z4
 	VFMADD213PD  Z4, Z0, Z2
-	VBROADCASTSD constants<>+240(SB), Z4
+	VBROADCASTSD constants<>+848(SB), Z4
 	VFMADD213PD  Z4, Z0, Z2
-	VMOVUPD      constants<>+672(SB), Z0
-	VMOVUPD      constants<>+736(SB), Z4
+	VBROADCASTSD constants<>+248(SB), Z4
+	VFMADD213PD  Z4, Z0, Z2
+	VMOVUPD      constants<>+680(SB), Z0
+	VMOVUPD      constants<>+744(SB), Z4
 	VPERMI2PD    Z4, Z0, Z3
 	VMULPD       Z3, Z2, Z2
 	VSCALEFPD    Z1, Z2, Z2
@@ -17814,18 +17896,18 @@ chains:
 	VMOVUPD      64(CX)(BX*1), Z1
 	VMOVUPD      128(CX)(BX*1), Z2
 	VMOVUPD      192(CX)(BX*1), Z3
-	VBROADCASTSD constants<>+424(SB), Z4
+	VBROADCASTSD constants<>+432(SB), Z4
 	VMAXPD       Z0, Z4, Z0
 	VMAXPD       Z1, Z4, Z1
 	VMAXPD       Z2, Z4, Z2
 	VMAXPD       Z3, Z4, Z3
-	VBROADCASTSD constants<>+432(SB), Z4
+	VBROADCASTSD constants<>+440(SB), Z4
 	VMINPD       Z0, Z4, Z0
 	VMINPD       Z1, Z4, Z1
 	VMINPD       Z2, Z4, Z2
 	VMINPD       Z3, Z4, Z3
-	VBROADCASTSD constants<>+440(SB), Z4
-	VBROADCASTSD constants<>+624(SB), Z5
+	VBROADCASTSD constants<>+448(SB), Z4
+	VBROADCASTSD constants<>+632(SB), Z5
 	VMOVUPD      Z0, Z6
 	VFMADD213PD  Z5, Z4, Z6
 	VMOVUPD      Z1, Z7
@@ -17842,25 +17924,20 @@ chains:
 	VMOVUPD      Z1, Z1
 	VMOVUPD      Z2, Z2
 	VMOVUPD      Z3, Z3
-	VBROADCASTSD constants<>+448(SB), Z12
-	VFNMADD231PD Z12, Z4, Z0
-	VFNMADD231PD Z12, Z10, Z1
-	VFNMADD231PD Z12, Z11, Z2
-	VFNMADD231PD Z12, Z5, Z3
 	VBROADCASTSD constants<>+456(SB), Z12
 	VFNMADD231PD Z12, Z4, Z0
 	VFNMADD231PD Z12, Z10, Z1
 	VFNMADD231PD Z12, Z11, Z2
 	VFNMADD231PD Z12, Z5, Z3
-	VBROADCASTSD constants<>+848(SB), Z12
-	VBROADCASTSD constants<>+848(SB), Z13
-	VBROADCASTSD constants<>+848(SB), Z14
-	VBROADCASTSD constants<>+848(SB), Z15
-	VBROADCASTSD constants<>+856(SB), Z16
-	VFMADD213PD  Z16, Z0, Z12
-	VFMADD213PD  Z16, Z1, Z13
-	VFMADD213PD  Z16, Z2, Z14
-	VFMADD213PD  Z16, Z3, Z15
+	VBROADCASTSD constants<>+464(SB), Z12
+	VFNMADD231PD Z12, Z4, Z0
+	VFNMADD231PD Z12, Z10, Z1
+	VFNMADD231PD Z12, Z11, Z2
+	VFNMADD231PD Z12, Z5, Z3
+	VBROADCASTSD constants<>+856(SB), Z12
+	VBROADCASTSD constants<>+856(SB), Z13
+	VBROADCASTSD constants<>+856(SB), Z14
+	VBROADCASTSD constants<>+856(SB), Z15
 	VBROADCASTSD constants<>+864(SB), Z16
 	VFMADD213PD  Z16, Z0, Z12
 	VFMADD213PD  Z16, Z1, Z13
@@ -17876,18 +17953,23 @@ chains:
 	VFMADD213PD  Z16, Z1, Z13
 	VFMADD213PD  Z16, Z2, Z14
 	VFMADD213PD  Z16, Z3, Z15
-	VBROADCASTSD constants<>+880(SB), Z16
+	VBROADCASTSD constants<>+888(SB), Z16
 	VFMADD213PD  Z16, Z0, Z12
 	VFMADD213PD  Z16, Z1, Z13
 	VFMADD213PD  Z16, Z2, Z14
 	VFMADD213PD  Z16, Z3, Z15
-	VBROADCASTSD constants<>+240(SB), Z16
+	VBROADCASTSD constants<>+888(SB), Z16
 	VFMADD213PD  Z16, Z0, Z12
 	VFMADD213PD  Z16, Z1, Z13
 	VFMADD213PD  Z16, Z2, Z14
 	VFMADD213PD  Z16, Z3, Z15
-	VMOVUPD      constants<>+672(SB), Z0
-	VMOVUPD      constants<>+736(SB), Z1
+	VBROADCASTSD constants<>+248(SB), Z16
+	VFMADD213PD  Z16, Z0, Z12
+	VFMADD213PD  Z16, Z1, Z13
+	VFMADD213PD  Z16, Z2, Z14
+	VFMADD213PD  Z16, Z3, Z15
+	VMOVUPD      constants<>+680(SB), Z0
+	VMOVUPD      constants<>+744(SB), Z1
 	VPERMI2PD    Z1, Z0, Z6
 	VMULPD       Z6, Z12, Z12
 	VSCALEFPD    Z4, Z12, Z12
@@ -17900,8 +17982,8 @@ chains:
 	VPERMI2PD    Z1, Z0, Z9
 	VMULPD       Z9, Z15, Z15
 	VSCALEFPD    Z5, Z15, Z15
-	VBROADCASTSD constants<>+240(SB), Z0
-	VBROADCASTSD constants<>+544(SB), Z1
+	VBROADCASTSD constants<>+248(SB), Z0
+	VBROADCASTSD constants<>+552(SB), Z1
 	VADDPD       Z0, Z12, Z2
 	VRCP14PD     Z2, Z3
 	VMOVUPD      Z2, Z4
@@ -17953,40 +18035,40 @@ chainsDone:
 
 rest:
 	VMOVUPD      (CX)(BX*1), Z0
-	VBROADCASTSD constants<>+424(SB), Z1
-	VMAXPD       Z0, Z1, Z0
 	VBROADCASTSD constants<>+432(SB), Z1
-	VMINPD       Z0, Z1, Z0
+	VMAXPD       Z0, Z1, Z0
 	VBROADCASTSD constants<>+440(SB), Z1
-	VBROADCASTSD constants<>+624(SB), Z2
+	VMINPD       Z0, Z1, Z0
+	VBROADCASTSD constants<>+448(SB), Z1
+	VBROADCASTSD constants<>+632(SB), Z2
 	VMOVUPD      Z0, Z3
 	VFMADD213PD  Z2, Z1, Z3
 	VSUBPD       Z2, Z3, Z1
 	VMOVUPD      Z0, Z0
-	VBROADCASTSD constants<>+448(SB), Z2
-	VFNMADD231PD Z2, Z1, Z0
 	VBROADCASTSD constants<>+456(SB), Z2
 	VFNMADD231PD Z2, Z1, Z0
-	VBROADCASTSD constants<>+848(SB), Z2
-	VBROADCASTSD constants<>+856(SB), Z4
-	VFMADD213PD  Z4, Z0, Z2
+	VBROADCASTSD constants<>+464(SB), Z2
+	VFNMADD231PD Z2, Z1, Z0
+	VBROADCASTSD constants<>+856(SB), Z2
 	VBROADCASTSD constants<>+864(SB), Z4
 	VFMADD213PD  Z4, Z0, Z2
 	VBROADCASTSD constants<>+872(SB), Z4
 	VFMADD213PD  Z4, Z0, Z2
 	VBROADCASTSD constants<>+880(SB), Z4
 	VFMADD213PD  Z4, Z0, Z2
-	VBROADCASTSD constants<>+880(SB), Z4
+	VBROADCASTSD constants<>+888(SB), Z4
 	VFMADD213PD  Z4, Z0, Z2
-	VBROADCASTSD constants<>+240(SB), Z4
+	VBROADCASTSD constants<>+888(SB), Z4
 	VFMADD213PD  Z4, Z0, Z2
-	VMOVUPD      constants<>+672(SB), Z0
-	VMOVUPD      constants<>+736(SB), Z4
+	VBROADCASTSD constants<>+248(SB), Z4
+	VFMADD213PD  Z4, Z0, Z2
+	VMOVUPD      constants<>+680(SB), Z0
+	VMOVUPD      constants<>+744(SB), Z4
 	VPERMI2PD    Z4, Z0, Z3
 	VMULPD       Z3, Z2, Z2
 	VSCALEFPD    Z1, Z2, Z2
-	VBROADCASTSD constants<>+240(SB), Z0
-	VBROADCASTSD constants<>+544(SB), Z1
+	VBROADCASTSD constants<>+248(SB), Z0
+	VBROADCASTSD constants<>+552(SB), Z1
 	VADDPD       Z0, Z2, Z2
 	VRCP14PD     Z2, Z3
 	VMOVUPD      Z2, Z4
@@ -18010,40 +18092,40 @@ restDone:
 	VMOVUPD      (SI)(DX*8), Z0
 	VPMOVQ2M     Z0, K1
 	VMOVUPD.Z    (CX)(BX*1), K1, Z0
-	VBROADCASTSD constants<>+424(SB), Z1
-	VMAXPD       Z0, Z1, Z0
 	VBROADCASTSD constants<>+432(SB), Z1
-	VMINPD       Z0, Z1, Z0
+	VMAXPD       Z0, Z1, Z0
 	VBROADCASTSD constants<>+440(SB), Z1
-	VBROADCASTSD constants<>+624(SB), Z2
+	VMINPD       Z0, Z1, Z0
+	VBROADCASTSD constants<>+448(SB), Z1
+	VBROADCASTSD constants<>+632(SB), Z2
 	VMOVUPD      Z0, Z3
 	VFMADD213PD  Z2, Z1, Z3
 	VSUBPD       Z2, Z3, Z1
 	VMOVUPD      Z0, Z0
-	VBROADCASTSD constants<>+448(SB), Z2
-	VFNMADD231PD Z2, Z1, Z0
 	VBROADCASTSD constants<>+456(SB), Z2
 	VFNMADD231PD Z2, Z1, Z0
-	VBROADCASTSD constants<>+848(SB), Z2
-	VBROADCASTSD constants<>+856(SB), Z4
-	VFMADD213PD  Z4, Z0, Z2
+	VBROADCASTSD constants<>+464(SB), Z2
+	VFNMADD231PD Z2, Z1, Z0
+	VBROADCASTSD constants<>+856(SB), Z2
 	VBROADCASTSD constants<>+864(SB), Z4
 	VFMADD213PD  Z4, Z0, Z2
 	VBROADCASTSD constants<>+872(SB), Z4
 	VFMADD213PD  Z4, Z0, Z2
 	VBROADCASTSD constants<>+880(SB), Z4
 	VFMADD213PD  Z4, Z0, Z2
-	VBROADCASTSD constants<>+880(SB), Z4
+	VBROADCASTSD constants<>+888(SB), Z4
 	VFMADD213PD  Z4, Z0, Z2
-	VBROADCASTSD constants<>+240(SB), Z4
+	VBROADCASTSD constants<>+888(SB), Z4
 	VFMADD213PD  Z4, Z0, Z2
-	VMOVUPD      constants<>+672(SB), Z0
-	VMOVUPD      constants<>+736(SB), Z4
+	VBROADCASTSD constants<>+248(SB), Z4
+	VFMADD213PD  Z4, Z0, Z2
+	VMOVUPD      constants<>+680(SB), Z0
+	VMOVUPD      constants<>+744(SB), Z4
 	VPERMI2PD    Z4, Z0, Z3
 	VMULPD       Z3, Z2, Z2
 	VSCALEFPD    Z1, Z2, Z2
-	VBROADCASTSD constants<>+240(SB), Z0
-	VBROADCASTSD constants<>+544(SB), Z1
+	VBROADCASTSD constants<>+248(SB), Z0
+	VBROADCASTSD constants<>+552(SB), Z1
 	VADDPD       Z0, Z2, Z2
 	VRCP14PD     Z2, Z3
 	VMOVUPD      Z2, Z4
@@ -18075,18 +18157,18 @@ chains:
 	VMOVUPD      64(CX)(BX*1), Z1
 	VMOVUPD      128(CX)(BX*1), Z2
 	VMOVUPD      192(CX)(BX*1), Z3
-	VBROADCASTSD constants<>+296(SB), Z4
+	VBROADCASTSD constants<>+304(SB), Z4
 	VMAXPD       Z0, Z4, Z0
 	VMAXPD       Z1, Z4, Z1
 	VMAXPD       Z2, Z4, Z2
 	VMAXPD       Z3, Z4, Z3
-	VBROADCASTSD constants<>+304(SB), Z4
+	VBROADCASTSD constants<>+312(SB), Z4
 	VMINPD       Z0, Z4, Z0
 	VMINPD       Z1, Z4, Z1
 	VMINPD       Z2, Z4, Z2
 	VMINPD       Z3, Z4, Z3
-	VBROADCASTSD constants<>+144(SB), Z4
-	VBROADCASTSD constants<>+624(SB), Z5
+	VBROADCASTSD constants<>+152(SB), Z4
+	VBROADCASTSD constants<>+632(SB), Z5
 	VMOVUPD      Z0, Z6
 	VFMADD213PD  Z5, Z4, Z6
 	VMOVUPD      Z1, Z7
@@ -18103,52 +18185,52 @@ chains:
 	VMOVUPD      Z1, Z1
 	VMOVUPD      Z2, Z2
 	VMOVUPD      Z3, Z3
-	VBROADCASTSD constants<>+552(SB), Z12
-	VFNMADD231PD Z12, Z4, Z0
-	VFNMADD231PD Z12, Z10, Z1
-	VFNMADD231PD Z12, Z11, Z2
-	VFNMADD231PD Z12, Z5, Z3
 	VBROADCASTSD constants<>+560(SB), Z12
 	VFNMADD231PD Z12, Z4, Z0
 	VFNMADD231PD Z12, Z10, Z1
 	VFNMADD231PD Z12, Z11, Z2
 	VFNMADD231PD Z12, Z5, Z3
-	VBROADCASTSD constants<>+800(SB), Z12
-	VBROADCASTSD constants<>+800(SB), Z13
-	VBROADCASTSD constants<>+800(SB), Z14
-	VBROADCASTSD constants<>+800(SB), Z15
-	VBROADCASTSD constants<>+888(SB), Z16
-	VFMADD213PD  Z16, Z0, Z12
-	VFMADD213PD  Z16, Z1, Z13
-	VFMADD213PD  Z16, Z2, Z14
-	VFMADD213PD  Z16, Z3, Z15
-	VBROADCASTSD constants<>+816(SB), Z16
-	VFMADD213PD  Z16, Z0, Z12
-	VFMADD213PD  Z16, Z1, Z13
-	VFMADD213PD  Z16, Z2, Z14
-	VFMADD213PD  Z16, Z3, Z15
+	VBROADCASTSD constants<>+568(SB), Z12
+	VFNMADD231PD Z12, Z4, Z0
+	VFNMADD231PD Z12, Z10, Z1
+	VFNMADD231PD Z12, Z11, Z2
+	VFNMADD231PD Z12, Z5, Z3
+	VBROADCASTSD constants<>+808(SB), Z12
+	VBROADCASTSD constants<>+808(SB), Z13
+	VBROADCASTSD constants<>+808(SB), Z14
+	VBROADCASTSD constants<>+808(SB), Z15
 	VBROADCASTSD constants<>+896(SB), Z16
 	VFMADD213PD  Z16, Z0, Z12
 	VFMADD213PD  Z16, Z1, Z13
 	VFMADD213PD  Z16, Z2, Z14
 	VFMADD213PD  Z16, Z3, Z15
-	VBROADCASTSD constants<>+832(SB), Z16
+	VBROADCASTSD constants<>+824(SB), Z16
 	VFMADD213PD  Z16, Z0, Z12
 	VFMADD213PD  Z16, Z1, Z13
 	VFMADD213PD  Z16, Z2, Z14
 	VFMADD213PD  Z16, Z3, Z15
-	VBROADCASTSD constants<>+664(SB), Z16
+	VBROADCASTSD constants<>+904(SB), Z16
 	VFMADD213PD  Z16, Z0, Z12
 	VFMADD213PD  Z16, Z1, Z13
 	VFMADD213PD  Z16, Z2, Z14
 	VFMADD213PD  Z16, Z3, Z15
-	VBROADCASTSD constants<>+240(SB), Z16
+	VBROADCASTSD constants<>+840(SB), Z16
 	VFMADD213PD  Z16, Z0, Z12
 	VFMADD213PD  Z16, Z1, Z13
 	VFMADD213PD  Z16, Z2, Z14
 	VFMADD213PD  Z16, Z3, Z15
-	VMOVUPD      constants<>+672(SB), Z0
-	VMOVUPD      constants<>+736(SB), Z1
+	VBROADCASTSD constants<>+672(SB), Z16
+	VFMADD213PD  Z16, Z0, Z12
+	VFMADD213PD  Z16, Z1, Z13
+	VFMADD213PD  Z16, Z2, Z14
+	VFMADD213PD  Z16, Z3, Z15
+	VBROADCASTSD constants<>+248(SB), Z16
+	VFMADD213PD  Z16, Z0, Z12
+	VFMADD213PD  Z16, Z1, Z13
+	VFMADD213PD  Z16, Z2, Z14
+	VFMADD213PD  Z16, Z3, Z15
+	VMOVUPD      constants<>+680(SB), Z0
+	VMOVUPD      constants<>+744(SB), Z1
 	VPERMI2PD    Z1, Z0, Z6
 	VMULPD       Z6, Z12, Z12
 	VSCALEFPD    Z4, Z12, Z12
@@ -18161,7 +18243,7 @@ chains:
 	VPERMI2PD    Z1, Z0, Z9
 	VMULPD       Z9, Z15, Z15
 	VSCALEFPD    Z5, Z15, Z15
-	VBROADCASTSD constants<>+240(SB), Z0
+	VBROADCASTSD constants<>+248(SB), Z0
 	VADDPD       Z0, Z12, Z1
 	VDIVPD       Z1, Z0, Z1
 	VADDPD       Z0, Z13, Z2
@@ -18185,39 +18267,39 @@ chainsDone:
 
 rest:
 	VMOVUPD      (CX)(BX*1), Z0
-	VBROADCASTSD constants<>+296(SB), Z1
-	VMAXPD       Z0, Z1, Z0
 	VBROADCASTSD constants<>+304(SB), Z1
+	VMAXPD       Z0, Z1, Z0
+	VBROADCASTSD constants<>+312(SB), Z1
 	VMINPD       Z0, Z1, Z0
-	VBROADCASTSD constants<>+144(SB), Z1
-	VBROADCASTSD constants<>+624(SB), Z2
+	VBROADCASTSD constants<>+152(SB), Z1
+	VBROADCASTSD constants<>+632(SB), Z2
 	VMOVUPD      Z0, Z3
 	VFMADD213PD  Z2, Z1, Z3
 	VSUBPD       Z2, Z3, Z1
 	VMOVUPD      Z0, Z0
-	VBROADCASTSD constants<>+552(SB), Z2
-	VFNMADD231PD Z2, Z1, Z0
 	VBROADCASTSD constants<>+560(SB), Z2
 	VFNMADD231PD Z2, Z1, Z0
-	VBROADCASTSD constants<>+800(SB), Z2
-	VBROADCASTSD constants<>+888(SB), Z4
-	VFMADD213PD  Z4, Z0, Z2
-	VBROADCASTSD constants<>+816(SB), Z4
-	VFMADD213PD  Z4, Z0, Z2
+	VBROADCASTSD constants<>+568(SB), Z2
+	VFNMADD231PD Z2, Z1, Z0
+	VBROADCASTSD constants<>+808(SB), Z2
 	VBROADCASTSD constants<>+896(SB), Z4
 	VFMADD213PD  Z4, Z0, Z2
-	VBROADCASTSD constants<>+832(SB), Z4
+	VBROADCASTSD constants<>+824(SB), Z4
 	VFMADD213PD  Z4, Z0, Z2
-	VBROADCASTSD constants<>+664(SB), Z4
+	VBROADCASTSD constants<>+904(SB), Z4
 	VFMADD213PD  Z4, Z0, Z2
-	VBROADCASTSD constants<>+240(SB), Z4
+	VBROADCASTSD constants<>+840(SB), Z4
 	VFMADD213PD  Z4, Z0, Z2
-	VMOVUPD      constants<>+672(SB), Z0
-	VMOVUPD      constants<>+736(SB), Z4
+	VBROADCASTSD constants<>+672(SB), Z4
+	VFMADD213PD  Z4, Z0, Z2
+	VBROADCASTSD constants<>+248(SB), Z4
+	VFMADD213PD  Z4, Z0, Z2
+	VMOVUPD      constants<>+680(SB), Z0
+	VMOVUPD      constants<>+744(SB), Z4
 	VPERMI2PD    Z4, Z0, Z3
 	VMULPD       Z3, Z2, Z2
 	VSCALEFPD    Z1, Z2, Z2
-	VBROADCASTSD constants<>+240(SB), Z0
+	VBROADCASTSD constants<>+248(SB), Z0
 	VADDPD       Z0, Z2, Z1
 	VDIVPD       Z1, Z0, Z0
 	VMOVUPD      Z0, (AX)(BX*1)
@@ -18234,39 +18316,39 @@ restDone:
 	VMOVUPD      (SI)(DX*8), Z0
 	VPMOVQ2M     Z0, K1
 	VMOVUPD.Z    (CX)(BX*1), K1, Z0
-	VBROADCASTSD constants<>+296(SB), Z1
-	VMAXPD       Z0, Z1, Z0
 	VBROADCASTSD constants<>+304(SB), Z1
+	VMAXPD       Z0, Z1, Z0
+	VBROADCASTSD constants<>+312(SB), Z1
 	VMINPD       Z0, Z1, Z0
-	VBROADCASTSD constants<>+144(SB), Z1
-	VBROADCASTSD constants<>+624(SB), Z2
+	VBROADCASTSD constants<>+152(SB), Z1
+	VBROADCASTSD constants<>+632(SB), Z2
 	VMOVUPD      Z0, Z3
 	VFMADD213PD  Z2, Z1, Z3
 	VSUBPD       Z2, Z3, Z1
 	VMOVUPD      Z0, Z0
-	VBROADCASTSD constants<>+552(SB), Z2
-	VFNMADD231PD Z2, Z1, Z0
 	VBROADCASTSD constants<>+560(SB), Z2
 	VFNMADD231PD Z2, Z1, Z0
-	VBROADCASTSD constants<>+800(SB), Z2
-	VBROADCASTSD constants<>+888(SB), Z4
-	VFMADD213PD  Z4, Z0, Z2
-	VBROADCASTSD constants<>+816(SB), Z4
-	VFMADD213PD  Z4, Z0, Z2
+	VBROADCASTSD constants<>+568(SB), Z2
+	VFNMADD231PD Z2, Z1, Z0
+	VBROADCASTSD constants<>+808(SB), Z2
 	VBROADCASTSD constants<>+896(SB), Z4
 	VFMADD213PD  Z4, Z0, Z2
-	VBROADCASTSD constants<>+832(SB), Z4
+	VBROADCASTSD constants<>+824(SB), Z4
 	VFMADD213PD  Z4, Z0, Z2
-	VBROADCASTSD constants<>+664(SB), Z4
+	VBROADCASTSD constants<>+904(SB), Z4
 	VFMADD213PD  Z4, Z0, Z2
-	VBROADCASTSD constants<>+240(SB), Z4
+	VBROADCASTSD constants<>+840(SB), Z4
 	VFMADD213PD  Z4, Z0, Z2
-	VMOVUPD      constants<>+672(SB), Z0
-	VMOVUPD      constants<>+736(SB), Z4
+	VBROADCASTSD constants<>+672(SB), Z4
+	VFMADD213PD  Z4, Z0, Z2
+	VBROADCASTSD constants<>+248(SB), Z4
+	VFMADD213PD  Z4, Z0, Z2
+	VMOVUPD      constants<>+680(SB), Z0
+	VMOVUPD      constants<>+744(SB), Z4
 	VPERMI2PD    Z4, Z0, Z3
 	VMULPD       Z3, Z2, Z2
 	VSCALEFPD    Z1, Z2, Z2
-	VBROADCASTSD constants<>+240(SB), Z0
+	VBROADCASTSD constants<>+248(SB), Z0
 	VADDPD       Z0, Z2, Z1
 	VDIVPD       Z1, Z0, Z0
 	VMOVUPD      Z0, K1, (AX)(BX*1)
@@ -18504,7 +18586,7 @@ TEXT ·tanhBackwardAVX512(SB), NOSPLIT, $0-72
 	JL   chainsDone
 
 chains:
-	VBROADCASTSD constants<>+240(SB), Z0
+	VBROADCASTSD constants<>+248(SB), Z0
 	VMOVUPD      (CX)(SI*1), Z1
 	VMOVUPD      64(CX)(SI*1), Z2
 	VMOVUPD      128(CX)(SI*1), Z3
@@ -18535,7 +18617,7 @@ chainsDone:
 	JL   restDone
 
 rest:
-	VBROADCASTSD constants<>+240(SB), Z0
+	VBROADCASTSD constants<>+248(SB), Z0
 	VMOVUPD      (CX)(SI*1), Z1
 	VMOVUPD      (DX)(SI*1), Z2
 	VFNMADD213PD Z0, Z2, Z2
@@ -18553,7 +18635,7 @@ restDone:
 	NEGQ         BX
 	VMOVUPD      (DI)(BX*8), Z0
 	VPMOVQ2M     Z0, K1
-	VBROADCASTSD constants<>+240(SB), Z0
+	VBROADCASTSD constants<>+248(SB), Z0
 	VMOVUPD.Z    (CX)(SI*1), K1, Z1
 	VMOVUPD.Z    (DX)(SI*1), K1, Z2
 	VFNMADD213PD Z0, Z2, Z2
@@ -18596,101 +18678,102 @@ DATA constants<>+96(SB)/8, $0x0000000000000000
 DATA constants<>+104(SB)/8, $0x0000000000000000
 DATA constants<>+112(SB)/8, $0x0000000000000000
 DATA constants<>+120(SB)/8, $0x0000000000000000
-DATA constants<>+128(SB)/8, $0x16687e92154ef7ac
-DATA constants<>+136(SB)/8, $0x40c3880000000000
-DATA constants<>+144(SB)/8, $0xbff71547652b82fe
-DATA constants<>+152(SB)/8, $0x43380000000003ff
-DATA constants<>+160(SB)/8, $0xbfe62e42fefa39ef
-DATA constants<>+168(SB)/8, $0xbec72e0b4ed8df7f
-DATA constants<>+176(SB)/8, $0x3efa15a5192e73ce
-DATA constants<>+184(SB)/8, $0xbf2a01994f6390ae
-DATA constants<>+192(SB)/8, $0x3f56c164df292daf
-DATA constants<>+200(SB)/8, $0xbf811111123b658b
-DATA constants<>+208(SB)/8, $0x3fa5555557429ab3
-DATA constants<>+216(SB)/8, $0xbfc5555555550daa
-DATA constants<>+224(SB)/8, $0x3fdfffffffff71c9
-DATA constants<>+232(SB)/8, $0xbff0000000000006
-DATA constants<>+240(SB)/8, $0x3ff0000000000000
-DATA constants<>+248(SB)/8, $0x3e112e0be826d695
-DATA constants<>+256(SB)/8, $0xbff0000000000000
-DATA constants<>+264(SB)/8, $0x3fd5555555555555
-DATA constants<>+272(SB)/8, $0xbfd5555555555555
-DATA constants<>+280(SB)/8, $0x4059000000000000
-DATA constants<>+288(SB)/8, $0xc000000000000000
-DATA constants<>+296(SB)/8, $0xc08f400000000000
-DATA constants<>+304(SB)/8, $0x408f400000000000
-DATA constants<>+312(SB)/8, $0x3ff71547652b82fe
-DATA constants<>+320(SB)/8, $0x3fe62e42f0000000
-DATA constants<>+328(SB)/8, $0x3e5df473de6af279
-DATA constants<>+336(SB)/8, $0x3e5af62d7151ea98
-DATA constants<>+344(SB)/8, $0x3e928a2c15730cd4
-DATA constants<>+352(SB)/8, $0x3ec71ddf58d9f9a5
-DATA constants<>+360(SB)/8, $0x3efa019a669b3b72
-DATA constants<>+368(SB)/8, $0x3f2a01a01b13c873
-DATA constants<>+376(SB)/8, $0x3f56c16c17f43ec4
-DATA constants<>+384(SB)/8, $0x3f8111111110f232
-DATA constants<>+392(SB)/8, $0x3fa55555555520ae
-DATA constants<>+400(SB)/8, $0x3fc555555555555a
-DATA constants<>+408(SB)/8, $0x3fe0000000000005
-DATA constants<>+416(SB)/8, $0x3fe0000000000000
-DATA constants<>+424(SB)/8, $0xc034000000000000
-DATA constants<>+432(SB)/8, $0x4034000000000000
-DATA constants<>+440(SB)/8, $0x40071547652b82fe
-DATA constants<>+448(SB)/8, $0x3fd62e42f0000000
-DATA constants<>+456(SB)/8, $0x3e4df473de6af279
-DATA constants<>+464(SB)/8, $0x3f0af62d7151ea98
-DATA constants<>+472(SB)/8, $0x3f328a2c15730cd4
-DATA constants<>+480(SB)/8, $0x3f571ddf58d9f9a5
-DATA constants<>+488(SB)/8, $0x3f7a019a669b3b72
-DATA constants<>+496(SB)/8, $0x3f9a01a01b13c873
-DATA constants<>+504(SB)/8, $0x3fb6c16c17f43ec4
-DATA constants<>+512(SB)/8, $0x3fd111111110f232
-DATA constants<>+520(SB)/8, $0x3fe55555555520ae
-DATA constants<>+528(SB)/8, $0x3ff555555555555a
-DATA constants<>+536(SB)/8, $0x4000000000000005
-DATA constants<>+544(SB)/8, $0x4000000000000000
-DATA constants<>+552(SB)/8, $0xbfe62e42f0000000
-DATA constants<>+560(SB)/8, $0xbe5df473de6af279
-DATA constants<>+568(SB)/8, $0xbe5af62d7151ea98
-DATA constants<>+576(SB)/8, $0xbec71ddf58d9f9a5
-DATA constants<>+584(SB)/8, $0xbf2a01a01b13c873
-DATA constants<>+592(SB)/8, $0xbf8111111110f232
-DATA constants<>+600(SB)/8, $0xbfc555555555555a
-DATA constants<>+608(SB)/8, $0x3fd4000000000000
-DATA constants<>+616(SB)/8, $0x3fd8000000000000
-DATA constants<>+624(SB)/8, $0x42f8000000000000
-DATA constants<>+632(SB)/8, $0xbf811123cf14b8ff
-DATA constants<>+640(SB)/8, $0x3fa55570aa7fc1b4
-DATA constants<>+648(SB)/8, $0xbfc555555547d380
-DATA constants<>+656(SB)/8, $0x3fdfffffffe5bc5e
-DATA constants<>+664(SB)/8, $0xbff0000000000003
-DATA constants<>+672(SB)/8, $0x3ff0000000000000
-DATA constants<>+680(SB)/8, $0x3ff0b5586cf9890f
-DATA constants<>+688(SB)/8, $0x3ff172b83c7d517b
-DATA constants<>+696(SB)/8, $0x3ff2387a6e756238
-DATA constants<>+704(SB)/8, $0x3ff306fe0a31b715
-DATA constants<>+712(SB)/8, $0x3ff3dea64c123422
-DATA constants<>+720(SB)/8, $0x3ff4bfdad5362a27
-DATA constants<>+728(SB)/8, $0x3ff5ab07dd485429
-DATA constants<>+736(SB)/8, $0x3ff6a09e667f3bcc
-DATA constants<>+744(SB)/8, $0x3ff7a11473eb0187
-DATA constants<>+752(SB)/8, $0x3ff8ace5422aa0dc
-DATA constants<>+760(SB)/8, $0x3ff9c49182a3f090
-DATA constants<>+768(SB)/8, $0x3ffae89f995ad3ae
-DATA constants<>+776(SB)/8, $0x3ffc199bdd85529c
-DATA constants<>+784(SB)/8, $0x3ffd5818dcfba487
-DATA constants<>+792(SB)/8, $0x3ffea4afa2a490da
-DATA constants<>+800(SB)/8, $0x3f56c181f4705aad
-DATA constants<>+808(SB)/8, $0x3f811123cf1e0f99
-DATA constants<>+816(SB)/8, $0x3fa55555554ad3e9
-DATA constants<>+824(SB)/8, $0x3fc555555547d378
-DATA constants<>+832(SB)/8, $0x3fe0000000000003
-DATA constants<>+840(SB)/8, $0x3ff0000000000003
-DATA constants<>+848(SB)/8, $0x3fb6c181f4705aad
-DATA constants<>+856(SB)/8, $0x3fd11123cf1e0f99
-DATA constants<>+864(SB)/8, $0x3fe55555554ad3e9
-DATA constants<>+872(SB)/8, $0x3ff555555547d378
-DATA constants<>+880(SB)/8, $0x4000000000000003
-DATA constants<>+888(SB)/8, $0xbf811123cf1e0f99
-DATA constants<>+896(SB)/8, $0xbfc555555547d378
-GLOBL constants<>(SB), RODATA|NOPTR, $904
+DATA constants<>+128(SB)/8, $0x3fe921fb54442d18
+DATA constants<>+136(SB)/8, $0x16687e92154ef7ac
+DATA constants<>+144(SB)/8, $0x40c3880000000000
+DATA constants<>+152(SB)/8, $0xbff71547652b82fe
+DATA constants<>+160(SB)/8, $0x43380000000003ff
+DATA constants<>+168(SB)/8, $0xbfe62e42fefa39ef
+DATA constants<>+176(SB)/8, $0xbec72e0b4ed8df7f
+DATA constants<>+184(SB)/8, $0x3efa15a5192e73ce
+DATA constants<>+192(SB)/8, $0xbf2a01994f6390ae
+DATA constants<>+200(SB)/8, $0x3f56c164df292daf
+DATA constants<>+208(SB)/8, $0xbf811111123b658b
+DATA constants<>+216(SB)/8, $0x3fa5555557429ab3
+DATA constants<>+224(SB)/8, $0xbfc5555555550daa
+DATA constants<>+232(SB)/8, $0x3fdfffffffff71c9
+DATA constants<>+240(SB)/8, $0xbff0000000000006
+DATA constants<>+248(SB)/8, $0x3ff0000000000000
+DATA constants<>+256(SB)/8, $0x3e112e0be826d695
+DATA constants<>+264(SB)/8, $0xbff0000000000000
+DATA constants<>+272(SB)/8, $0x3fd5555555555555
+DATA constants<>+280(SB)/8, $0xbfd5555555555555
+DATA constants<>+288(SB)/8, $0x4059000000000000
+DATA constants<>+296(SB)/8, $0xc000000000000000
+DATA constants<>+304(SB)/8, $0xc08f400000000000
+DATA constants<>+312(SB)/8, $0x408f400000000000
+DATA constants<>+320(SB)/8, $0x3ff71547652b82fe
+DATA constants<>+328(SB)/8, $0x3fe62e42f0000000
+DATA constants<>+336(SB)/8, $0x3e5df473de6af279
+DATA constants<>+344(SB)/8, $0x3e5af62d7151ea98
+DATA constants<>+352(SB)/8, $0x3e928a2c15730cd4
+DATA constants<>+360(SB)/8, $0x3ec71ddf58d9f9a5
+DATA constants<>+368(SB)/8, $0x3efa019a669b3b72
+DATA constants<>+376(SB)/8, $0x3f2a01a01b13c873
+DATA constants<>+384(SB)/8, $0x3f56c16c17f43ec4
+DATA constants<>+392(SB)/8, $0x3f8111111110f232
+DATA constants<>+400(SB)/8, $0x3fa55555555520ae
+DATA constants<>+408(SB)/8, $0x3fc555555555555a
+DATA constants<>+416(SB)/8, $0x3fe0000000000005
+DATA constants<>+424(SB)/8, $0x3fe0000000000000
+DATA constants<>+432(SB)/8, $0xc034000000000000
+DATA constants<>+440(SB)/8, $0x4034000000000000
+DATA constants<>+448(SB)/8, $0x40071547652b82fe
+DATA constants<>+456(SB)/8, $0x3fd62e42f0000000
+DATA constants<>+464(SB)/8, $0x3e4df473de6af279
+DATA constants<>+472(SB)/8, $0x3f0af62d7151ea98
+DATA constants<>+480(SB)/8, $0x3f328a2c15730cd4
+DATA constants<>+488(SB)/8, $0x3f571ddf58d9f9a5
+DATA constants<>+496(SB)/8, $0x3f7a019a669b3b72
+DATA constants<>+504(SB)/8, $0x3f9a01a01b13c873
+DATA constants<>+512(SB)/8, $0x3fb6c16c17f43ec4
+DATA constants<>+520(SB)/8, $0x3fd111111110f232
+DATA constants<>+528(SB)/8, $0x3fe55555555520ae
+DATA constants<>+536(SB)/8, $0x3ff555555555555a
+DATA constants<>+544(SB)/8, $0x4000000000000005
+DATA constants<>+552(SB)/8, $0x4000000000000000
+DATA constants<>+560(SB)/8, $0xbfe62e42f0000000
+DATA constants<>+568(SB)/8, $0xbe5df473de6af279
+DATA constants<>+576(SB)/8, $0xbe5af62d7151ea98
+DATA constants<>+584(SB)/8, $0xbec71ddf58d9f9a5
+DATA constants<>+592(SB)/8, $0xbf2a01a01b13c873
+DATA constants<>+600(SB)/8, $0xbf8111111110f232
+DATA constants<>+608(SB)/8, $0xbfc555555555555a
+DATA constants<>+616(SB)/8, $0x3fd4000000000000
+DATA constants<>+624(SB)/8, $0x3fd8000000000000
+DATA constants<>+632(SB)/8, $0x42f8000000000000
+DATA constants<>+640(SB)/8, $0xbf811123cf14b8ff
+DATA constants<>+648(SB)/8, $0x3fa55570aa7fc1b4
+DATA constants<>+656(SB)/8, $0xbfc555555547d380
+DATA constants<>+664(SB)/8, $0x3fdfffffffe5bc5e
+DATA constants<>+672(SB)/8, $0xbff0000000000003
+DATA constants<>+680(SB)/8, $0x3ff0000000000000
+DATA constants<>+688(SB)/8, $0x3ff0b5586cf9890f
+DATA constants<>+696(SB)/8, $0x3ff172b83c7d517b
+DATA constants<>+704(SB)/8, $0x3ff2387a6e756238
+DATA constants<>+712(SB)/8, $0x3ff306fe0a31b715
+DATA constants<>+720(SB)/8, $0x3ff3dea64c123422
+DATA constants<>+728(SB)/8, $0x3ff4bfdad5362a27
+DATA constants<>+736(SB)/8, $0x3ff5ab07dd485429
+DATA constants<>+744(SB)/8, $0x3ff6a09e667f3bcc
+DATA constants<>+752(SB)/8, $0x3ff7a11473eb0187
+DATA constants<>+760(SB)/8, $0x3ff8ace5422aa0dc
+DATA constants<>+768(SB)/8, $0x3ff9c49182a3f090
+DATA constants<>+776(SB)/8, $0x3ffae89f995ad3ae
+DATA constants<>+784(SB)/8, $0x3ffc199bdd85529c
+DATA constants<>+792(SB)/8, $0x3ffd5818dcfba487
+DATA constants<>+800(SB)/8, $0x3ffea4afa2a490da
+DATA constants<>+808(SB)/8, $0x3f56c181f4705aad
+DATA constants<>+816(SB)/8, $0x3f811123cf1e0f99
+DATA constants<>+824(SB)/8, $0x3fa55555554ad3e9
+DATA constants<>+832(SB)/8, $0x3fc555555547d378
+DATA constants<>+840(SB)/8, $0x3fe0000000000003
+DATA constants<>+848(SB)/8, $0x3ff0000000000003
+DATA constants<>+856(SB)/8, $0x3fb6c181f4705aad
+DATA constants<>+864(SB)/8, $0x3fd11123cf1e0f99
+DATA constants<>+872(SB)/8, $0x3fe55555554ad3e9
+DATA constants<>+880(SB)/8, $0x3ff555555547d378
+DATA constants<>+888(SB)/8, $0x4000000000000003
+DATA constants<>+896(SB)/8, $0xbf811123cf1e0f99
+DATA constants<>+904(SB)/8, $0xbfc555555547d378
+GLOBL constants<>(SB), RODATA|NOPTR, $912

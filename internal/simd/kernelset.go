@@ -15,6 +15,8 @@ type kernelSet struct {
 	// tiles[r-1][v-1] computes a tile of r rows and v vectors.
 	tiles [][tileVectors]tileKernel
 	pack  func(dst, src []float64, stride, rows, cols int)
+	// spin does steps·spinVectors multiply-adds of vectors, and nothing else.
+	spin func(steps int)
 	// radial[shape][0] gives values, and radial[shape][1] slopes too.
 	radial [radialCount][2]radialKernel
 
@@ -67,17 +69,32 @@ func choose(sets []*kernelSet, name string) (*kernelSet, error) {
 // Name returns the kernels in use: "avx512", "avx2" or "portable".
 func Name() string { return active.name }
 
+// Names returns the kernels that can run here, slowest first.
+func Names() (names []string) {
+	for _, set := range supported() {
+		names = append(names, set.name)
+	}
+	return names
+}
+
 // Err returns an error if FCM_SIMD asks for kernels that cannot run here. The
 // fastest ones that can are then in use.
 func Err() error { return choiceErr }
 
 // A Workspace is the scratch space of one goroutine. The zero value is ready.
 type Workspace struct {
-	// set overrides the active kernels, for tests.
+	// set overrides the active kernels, for tests and benchmarks.
 	set    *kernelSet
 	packed []float64
 	sum    sumScratch
 	ends   Matrix
+}
+
+// NewWorkspace returns a workspace whose products use the named kernels, in
+// place of the active ones.
+func NewWorkspace(name string) (*Workspace, error) {
+	set, err := choose(supported(), name)
+	return &Workspace{set: set}, err
 }
 
 func (w *Workspace) kernels() *kernelSet {

@@ -10,10 +10,7 @@ import (
 
 // CI sets FCM_EXPECT_SIMD, so that kernels cannot go untested unnoticed.
 func TestExpectedKernelsRun(t *testing.T) {
-	var names []string
-	for _, set := range supported() {
-		names = append(names, set.name)
-	}
+	names := Names()
 	t.Log("kernels under test:", names)
 	for _, want := range strings.FieldsFunc(os.Getenv("FCM_EXPECT_SIMD")+",portable", func(r rune) bool { return r == ',' }) {
 		if !slices.Contains(names, want) {

@@ -1,6 +1,9 @@
 package simd
 
-import "math"
+import (
+	"math"
+	"runtime"
+)
 
 const portableLanes = 4
 
@@ -13,6 +16,7 @@ func portable() *kernelSet {
 			{portableTile, portableTile, portableTile},
 			{portableTile, portableTile, portableTile},
 		},
+		spin:         portableSpin,
 		pack:         portablePack,
 		dots:         portableDots,
 		combine:      portableCombine,
@@ -72,6 +76,17 @@ func storeSums(c []float64, sums [portableLanes]float64, alpha, beta float64) {
 			c[j] = alpha*sums[j] + beta*c[j]
 		}
 	}
+}
+
+// portableSpin keeps as many sums as fit in registers.
+func portableSpin(steps int) {
+	var s0, s1, s2, s3, s4, s5, s6, s7 float64
+	f := float64(steps)
+	for range steps * spinVectors * portableLanes / 8 {
+		s0, s1, s2, s3 = s0+f*s0, s1+f*s1, s2+f*s2, s3+f*s3
+		s4, s5, s6, s7 = s4+f*s4, s5+f*s5, s6+f*s6, s7+f*s7
+	}
+	runtime.KeepAlive(s0 + s1 + s2 + s3 + s4 + s5 + s6 + s7)
 }
 
 // portablePack copies a rows×cols matrix to panels one vector wide, each

@@ -112,7 +112,7 @@ func (t *trainer) heldOutLoss(ctx context.Context, w parameters) (loss float64, 
 		losses[i], weights[i] = s.loss, t.data.totalWeight(indices)
 		return nil
 	})
-	loss, interval = batchmeans.Ratio(losses, weights)
+	loss, interval = batchmeans.Interval(losses, weights)
 	return loss, interval, err
 }
 

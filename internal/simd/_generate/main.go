@@ -15,6 +15,7 @@ func main() {
 				s.tile(rows, width)
 			}
 		}
+		s.spin()
 		s.pack()
 		s.dots()
 		for _, shape := range shapes {

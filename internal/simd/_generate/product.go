@@ -107,6 +107,20 @@ func (s isa) storeTile(sums [][]vector, row reg.Register) {
 	Label("stored")
 }
 
+// spin emits a loop of multiply-adds that wait for nothing.
+func (s isa) spin() {
+	const sumCount = 12
+	s.begin("spin", "(steps int)")
+	factor, steps := s.constant(math.Pi/4), integer("steps")
+	sums := each(make([]vector, sumCount), func(int, vector) vector { return s.zero() })
+	countDown("step", steps, 1, func() {
+		for _, sum := range sums {
+			VFMADD231PD(factor, factor, sum)
+		}
+	})
+	s.end()
+}
+
 // pack emits the copy of a matrix to panels one vector wide.
 func (s isa) pack() {
 	s.begin("pack", "(dst, src []float64, stride, rows, cols int)")
