@@ -161,17 +161,20 @@ func describeImport(t *resultText, out string, s *sampling.ImportSummary) {
 	} else {
 		t.field("pairs", "%d", s.Pairs)
 	}
-	names := s.Features
-	if len(names) > 6 {
-		names = slices.Concat(names[:4], []string{"…"}, names[len(names)-1:])
-	}
-	t.field("features", "%d: %s", len(s.Features), strings.Join(names, ", "))
+	t.field("features", "%d: %s", len(s.Features), abridgedNames(s.Features))
 	t.field("lag", "%s", describeLag(s))
 	t.field("frames in A", "%d", s.FramesInA)
 	t.field("frames in B", "%d", s.FramesInB)
 	t.field("transitions", "%d (%d from A to B, %d back)", s.Transitions, s.TransitionsAB, s.TransitionsBA)
 	t.field("effective sample size", "%.0f", s.EffectiveSampleSize)
 	t.line("wrote %s", out)
+}
+
+func abridgedNames(names []string) string {
+	if len(names) > 6 {
+		names = slices.Concat(names[:4], []string{"…"}, names[len(names)-1:])
+	}
+	return strings.Join(names, ", ")
 }
 
 func describeLag(s *sampling.ImportSummary) string {
