@@ -19,6 +19,7 @@ const maxWarnings = 20
 type input struct {
 	path     string
 	file     io.ReadCloser
+	size     int64 // on disk, or 0 if unknown
 	content  *bufio.Reader
 	format   Format // Columns stands for every table
 	warnings []string
@@ -32,8 +33,12 @@ func openInput(path string) (*input, error) {
 	in, err := newInput(path, file)
 	if err != nil {
 		file.Close()
+		return nil, err
 	}
-	return in, err
+	if info, err := file.Stat(); err == nil {
+		in.size = info.Size()
+	}
+	return in, nil
 }
 
 func newInput(path string, file io.ReadCloser) (*input, error) {

@@ -49,6 +49,7 @@ func (r *TableReader) ReadAll() (*Table, error) {
 			return nil, err
 		}
 	}
+	t.reserve(1.05*float64(r.in.size)/float64(r.rows.RowBytes), timeAt >= 0)
 	var walkers []int
 	for {
 		row, err := r.Next()
@@ -93,6 +94,17 @@ func (h TableHeader) keep(names []string) TableHeader {
 		}
 	}
 	return kept
+}
+
+// reserve makes room for the rows that are expected, since growing costs more than parsing.
+func (t *Table) reserve(rows float64, withTimes bool) {
+	if memory.Check("", 2*8*rows*float64(len(t.Names)+1)) != nil {
+		return // the guess may be too high, so leave the refusal to add
+	}
+	t.Values = make([]float64, 0, int(rows)*len(t.Names))
+	if withTimes {
+		t.Times = make([]float64, 0, int(rows))
+	}
 }
 
 func (t *Table) add(row []float64) error {

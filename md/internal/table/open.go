@@ -70,6 +70,10 @@ func NewReader(lines *text.Lines, warn func(string)) (*Reader, error) {
 	}
 	r.dialect.mark = sniffMark(rows)
 	r.lastDecimals = fixedDecimals(rows)
+	for _, row := range rows {
+		r.RowBytes += len(row.line.Text) + 1
+	}
+	r.RowBytes /= len(rows)
 	r.pending = slices.DeleteFunc(r.pending, func(l text.Line) bool { return l.Number < rows[0].line.Number })
 	if r.describe(s, labels, numeric, rows[0]); len(r.Header.Names) == 0 {
 		return nil, errNoRows

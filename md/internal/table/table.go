@@ -28,6 +28,7 @@ type Header struct {
 // A Reader streams the chosen columns of a table.
 type Reader struct {
 	Header       Header
+	RowBytes     int  // the mean length of the first rows
 	AllowMissing bool // let NaN and infinities through, with NaN for an empty cell
 
 	lines   *text.Lines
@@ -47,6 +48,7 @@ type Reader struct {
 	selected []string
 	source   []int // the cell of each selected column
 	cells    [][]byte
+	plain    []float64 // room for every cell of a row, or nil if takePlain does not apply
 	row      []float64
 	walkers  map[string]int
 }
@@ -97,6 +99,11 @@ func (r *Reader) locate() error {
 		}
 		r.source = append(r.source, j)
 	}
+	// The shortcut parses every cell, which does not pay for a few columns of many.
+	r.plain = nil
+	if r.walkerCell < 0 && r.emptyCells == nil && r.dialect.mark != ',' && 4*len(r.source) >= len(r.cellNames) {
+		r.plain = make([]float64, len(r.cellNames))
+	}
 	return nil
 }
 
@@ -106,6 +113,9 @@ func (r *Reader) Next() ([]float64, error) {
 		line, err := r.nextLine()
 		if err != nil {
 			return nil, err
+		}
+		if r.takePlain(line) {
+			return r.row, nil
 		}
 		if isRow, err := r.take(line); err != nil {
 			return nil, err
@@ -144,6 +154,17 @@ func (r *Reader) nextLine() (text.Line, error) {
 		r.warn("the compressed file is cut short; keeping the rows that are whole")
 	}
 	return line, err
+}
+
+// takePlain is a shortcut through take for a whole row of plain numbers, as nearly all are.
+func (r *Reader) takePlain(line text.Line) bool {
+	if r.plain == nil || r.newFields != nil || line.Open || !text.Row(r.plain, line.Text, r.dialect.separator) {
+		return false
+	}
+	for i, j := range r.source {
+		r.row[i] = r.plain[j]
+	}
+	return true
 }
 
 // take reads one line, and reports whether it was a row of data.

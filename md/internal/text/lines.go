@@ -18,7 +18,12 @@ type Line struct {
 }
 
 // Blank reports whether the line holds only white space.
-func (l Line) Blank() bool { return len(bytes.TrimSpace(l.Text)) == 0 }
+func (l Line) Blank() bool {
+	if n := len(l.Text); n > 0 && l.Text[n-1]-'0' <= 9 {
+		return false
+	}
+	return len(bytes.TrimSpace(l.Text)) == 0
+}
 
 // Errorf returns an error that names the line.
 func (l Line) Errorf(format string, args ...any) error {

@@ -2,6 +2,7 @@ package text
 
 import (
 	"bytes"
+	"math"
 	"strconv"
 )
 
@@ -14,39 +15,71 @@ var exactPowers = [...]float64{
 // Number parses a finite decimal number with the given decimal mark, correctly rounded.
 // The exponent may be written with Fortran's D.
 func Number(b []byte, mark byte) (value float64, ok bool) {
-	i, negative := sign(b, 0)
-	start := i
-	mantissa, i := digits(b, i, 0)
-	count, decimals := i-start, 0
+	value, end := numberAt(b, 0, mark)
+	return value, end == len(b)
+}
+
+// Row parses a line that is exactly len(dst) numbers with decimal points, and reports whether
+// it was. Spaces may surround the separator, and a space as separator stands for any number.
+func Row(dst []float64, line []byte, separator byte) bool {
+	i := skipSpaces(line, 0)
+	for j := range dst {
+		var end int
+		if dst[j], end = numberAt(line, i, '.'); end < 0 {
+			return false
+		}
+		switch i = skipSpaces(line, end); {
+		case j == len(dst)-1:
+		case separator == ' ' && i > end:
+		case i < len(line) && line[i] == separator:
+			i = skipSpaces(line, i+1)
+		default:
+			return false
+		}
+	}
+	return i == len(line)
+}
+
+func skipSpaces(b []byte, i int) int {
+	for i < len(b) && b[i] == ' ' {
+		i++
+	}
+	return i
+}
+
+// numberAt parses the number that starts at b[first], and returns its end, or -1 if there is none.
+func numberAt(b []byte, first int, mark byte) (value float64, end int) {
+	start, negative := sign(b, first)
+	mantissa, i := digits(b, start, 0)
+	count, power := i-start, 0
 	if i < len(b) && b[i] == mark {
 		start = i + 1
 		mantissa, i = digits(b, start, mantissa)
-		decimals = i - start
+		count, power = count+i-start, start-i
 	}
-	if count += decimals; count == 0 {
-		return 0, false
+	if count == 0 {
+		return 0, -1
 	}
-	power := -decimals
-	if i < len(b) {
-		exponent, ok := exponentOf(b[i:])
-		if !ok {
-			return 0, false
+	if i < len(b) && (b[i]|0x20 == 'e' || b[i]|0x20 == 'd') {
+		var exponent int
+		if exponent, i = exponentAt(b, i+1); i < 0 {
+			return 0, -1
 		}
 		power += exponent
 	}
 	if count > 19 || mantissa >= 1<<53 || power < -22 || power > 22 {
-		return longNumber(b, mark)
+		if value, ok := longNumber(b[first:i], mark); ok {
+			return value, i
+		}
+		return 0, -1
 	}
 	// Both operands are exact, so the one operation rounds correctly.
-	if value = float64(mantissa); power < 0 {
+	if value = float64(int64(mantissa)); power < 0 {
 		value /= exactPowers[-power]
 	} else {
 		value *= exactPowers[power]
 	}
-	if negative {
-		value = -value
-	}
-	return value, true
+	return math.Float64frombits(math.Float64bits(value) | negative<<63), i
 }
 
 // Float parses a finite number with a decimal point, ignoring blanks around it.
@@ -80,11 +113,19 @@ func Decimals(b []byte) int {
 	return 0
 }
 
-func sign(b []byte, i int) (next int, negative bool) {
-	if i < len(b) && (b[i] == '-' || b[i] == '+') {
-		return i + 1, b[i] == '-'
+// sign passes over a sign, and returns 1 for a minus. The signs of data are random, so it is
+// written to compile without a branch on them.
+func sign(b []byte, i int) (next int, negative uint64) {
+	if i >= len(b) {
+		return i, 0
 	}
-	return i, false
+	if b[i] == '-' {
+		negative = 1
+	}
+	if b[i] == '+' {
+		return i + 1, 0
+	}
+	return i + int(negative), negative
 }
 
 func digits(b []byte, i int, value uint64) (uint64, int) {
@@ -94,19 +135,13 @@ func digits(b []byte, i int, value uint64) (uint64, int) {
 	return value, i
 }
 
-func exponentOf(b []byte) (int, bool) {
-	if letter := b[0] | 0x20; letter != 'e' && letter != 'd' {
-		return 0, false
-	}
-	start, negative := sign(b, 1)
+func exponentAt(b []byte, i int) (exponent, end int) {
+	start, negative := sign(b, i)
 	value, end := digits(b, start, 0)
-	if end == start || end != len(b) || end-start > 4 {
-		return 0, false
+	if end == start || end-start > 4 {
+		return 0, -1
 	}
-	if negative {
-		return -int(value), true
-	}
-	return int(value), true
+	return int(value) * (1 - 2*int(negative)), end
 }
 
 // longNumber converts a well-formed number that has too many digits for exact arithmetic.
