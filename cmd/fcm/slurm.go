@@ -2,6 +2,7 @@ package main
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"encoding/gob"
 	"fmt"
@@ -20,8 +21,12 @@ const (
 	maxSlurmTasks     = 100_000
 )
 
-// slurmDriver is opened by the first job of a command, and closed when the command ends.
-var slurmDriver *slurm.Driver
+var (
+	// slurmDriver is opened by the first job of a command, and closed when the command ends.
+	slurmDriver *slurm.Driver
+	// slurmFailure is reported as it is, since the command would blame it on its inputs.
+	slurmFailure error
+)
 
 // withSlurm gives a command --slurm and the flags that go with it.
 func withSlurm(command *cli.Command) *cli.Command {
@@ -36,6 +41,7 @@ func withSlurm(command *cli.Command) *cli.Command {
 			return err
 		}
 		err := action(c)
+		err = cmp.Or(slurmFailure, err)
 		if slurmDriver != nil {
 			slurmDriver.Close(err == nil)
 		}
@@ -86,8 +92,7 @@ func slurmConfig(c *cli.Context) (slurm.Config, error) {
 	if config.Options, err = slurm.ParseOptions(c.StringSlice("sbatch")); err != nil {
 		return config, err
 	}
-	line = line.without("slurm", "slurm-tasks", "out")
-	config.Identity, err = slurm.Identify(line.provenance(), c.Int("slurm-tasks"), line.files())
+	config.Identity, err = slurm.Identify(line.provenance(), c.Int("slurm-tasks"), line.without("out").files())
 	return config, err
 }
 
@@ -144,17 +149,23 @@ func serveSlurmTask(c *cli.Context, compute func(*slurm.Task) ([]byte, error)) e
 // distributeOnSlurm returns a function that has tasks compute the parts of a job.
 func distributeOnSlurm(c *cli.Context) func(ctx context.Context, job []byte, parts int) ([][]byte, error) {
 	return func(ctx context.Context, job []byte, parts int) ([][]byte, error) {
-		if slurmDriver == nil {
-			config, err := slurmConfig(c)
-			if err != nil {
-				return nil, err
-			}
-			if slurmDriver, err = slurm.Open(ctx, config); err != nil {
-				return nil, err
-			}
-		}
-		return slurmDriver.Run(ctx, job, parts)
+		results, err := runSlurmJob(ctx, c, job, parts)
+		slurmFailure = err
+		return results, err
 	}
+}
+
+func runSlurmJob(ctx context.Context, c *cli.Context, job []byte, parts int) ([][]byte, error) {
+	if slurmDriver == nil {
+		config, err := slurmConfig(c)
+		if err != nil {
+			return nil, err
+		}
+		if slurmDriver, err = slurm.Open(ctx, config); err != nil {
+			return nil, err
+		}
+	}
+	return slurmDriver.Run(ctx, job, parts)
 }
 
 // gatherFromSlurm returns what compute gives in each of so many tasks. A command calls it

@@ -8,6 +8,7 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/fastcommittor/committor/fcm"
+	"github.com/fastcommittor/committor/internal/slurm"
 	"github.com/fastcommittor/committor/pairs"
 )
 
@@ -22,7 +23,7 @@ var (
 
 func init() {
 	register(func() *cli.Command {
-		return &cli.Command{
+		return withSlurm(&cli.Command{
 			Name:      "train",
 			Category:  categoryLearn,
 			Usage:     "learn the committor from pairs",
@@ -42,7 +43,7 @@ algorithm: exponential kernel, rank 1000, bandwidth 1, ridge 1e-6 and 5 iteratio
 				countFlag("directions", 0, "keep at most `K` directions of the scaling matrix"),
 			}, pairsFlags(), trainFlags, []cli.Flag{seedFlag(), threadsFlag(), jsonFlag()}),
 			Action: runTrain,
-		}
+		})
 	})
 }
 
@@ -78,6 +79,12 @@ func runTrain(c *cli.Context) error {
 		return aboutFiles(c.Args().Slice(), train(c, source))
 	}
 
+	err = serveSlurmTask(c, func(task *slurm.Task) ([]byte, error) {
+		return fcm.ComputePart(c.Context, source, task.Job, task.Part, task.Parts)
+	})
+	if err != nil {
+		return aboutFiles(c.Args().Slice(), err)
+	}
 	model, err := fcm.Fit(c.Context, source, settings)
 	if err != nil {
 		return aboutFiles(c.Args().Slice(), err)
@@ -112,6 +119,12 @@ func settingsFrom(c *cli.Context) (fcm.Settings, error) {
 	}
 	if method := c.String("method"); trainMethods[method] == nil {
 		s.Method = fcm.Method(method)
+	}
+	if c.Bool("slurm") {
+		if method := c.String("method"); method != "" && method != string(fcm.Auto) {
+			return s, usagef("the method %s runs on one machine only; leave out --slurm or --method", method)
+		}
+		s.Distribute, s.Parts = distributeOnSlurm(c), c.Int("slurm-tasks")
 	}
 	var err error
 	if s.Kernel, err = kernelFrom(c); err != nil {
