@@ -48,7 +48,8 @@ func MulAdd(dst, x, y []float64) {
 // may be x or y.
 func CombineRows(dst Matrix, a []float64, x Matrix, b []float64, y Matrix) {
 	require(x.Rows == dst.Rows && y.Rows == dst.Rows && len(a) == dst.Rows && len(b) == dst.Rows)
-	for i := range dst.Rows {
-		Combine(dst.Row(i), a[i], x.Row(i), -b[i], y.Row(i))
+	require(dst.valid() && x.valid() && y.valid() && x.Cols == dst.Cols && y.Cols == dst.Cols)
+	if !dst.empty() {
+		active.combineRows(dst.Data, dst.Stride, x.Data, x.Stride, y.Data, y.Stride, a, b, dst.Cols)
 	}
 }

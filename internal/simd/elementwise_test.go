@@ -38,6 +38,23 @@ func TestElementwiseMatchesTwinAtEveryLength(t *testing.T) {
 	})
 }
 
+func TestCombineRowsMatchesPlainLoops(t *testing.T) {
+	forEachSet(t, func(t *testing.T, set *kernelSet, random *rng.Rand) {
+		for cols := 1; cols <= 25; cols++ {
+			rows := 1 + cols%4
+			got, x, y := fenced(t, random, rows, cols), fenced(t, random, rows, cols), fenced(t, random, rows, cols)
+			a, b, want := fencedVector(t, random, rows), fencedVector(t, random, rows), NewMatrix(rows, cols)
+			for i := range rows {
+				for j := range cols {
+					want.Row(i)[j] = float64(a[i]*x.Row(i)[j]) - float64(b[i]*y.Row(i)[j])
+				}
+			}
+			set.combineRows(got.Data, got.Stride, x.Data, x.Stride, y.Data, y.Stride, a, b, cols)
+			requireClose(t, "a·x − b·y", got, want, 0)
+		}
+	})
+}
+
 func TestExponentialsOverTheWholeRange(t *testing.T) {
 	x := []float64{0, 1e-300, -1e-300, 709.4, 710, -745, -746, 1e300, -1e300, math.Inf(1), math.Inf(-1), math.NaN()}
 	for v := -760.0; v < 709; v += 0.0731 {

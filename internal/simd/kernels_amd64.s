@@ -6929,6 +6929,68 @@ restEnd:
 	VZEROUPPER
 	RET
 
+// func combineRowsAVX2(dst []float64, dstStride int, x []float64, xStride int, y []float64, yStride int, a []float64, b []float64, cols int)
+// Requires: AVX
+TEXT ·combineRowsAVX2(SB), NOSPLIT, $0-152
+	MOVQ dst_base+0(FP), AX
+	MOVQ x_base+32(FP), CX
+	MOVQ y_base+64(FP), DX
+	MOVQ cols+144(FP), BX
+	MOVQ dstStride+24(FP), SI
+	SHLQ $0x03, SI
+	MOVQ xStride+56(FP), DI
+	SHLQ $0x03, DI
+	MOVQ yStride+88(FP), R8
+	SHLQ $0x03, R8
+	XORQ R9, R9
+
+row:
+	MOVQ         a_base+96(FP), R10
+	VBROADCASTSD (R10)(R9*8), Y0
+	MOVQ         b_base+120(FP), R10
+	VBROADCASTSD (R10)(R9*8), Y1
+	XORQ         R10, R10
+	MOVQ         BX, R11
+	CMPQ         R11, $0x04
+	JL           colsDone
+
+cols:
+	VMOVUPD (CX)(R10*1), Y2
+	VMULPD  Y0, Y2, Y2
+	VMOVUPD (DX)(R10*1), Y3
+	VMULPD  Y1, Y3, Y3
+	VSUBPD  Y3, Y2, Y2
+	VMOVUPD Y2, (AX)(R10*1)
+	ADDQ    $0x20, R10
+	SUBQ    $0x04, R11
+	CMPQ    R11, $0x04
+	JGE     cols
+
+colsDone:
+	TESTQ      R11, R11
+	JZ         colsEnd
+	LEAQ       constants<>+64(SB), R12
+	NEGQ       R11
+	VMOVUPD    (R12)(R11*8), Y2
+	VMASKMOVPD (CX)(R10*1), Y2, Y3
+	VMULPD     Y0, Y3, Y0
+	VMASKMOVPD (DX)(R10*1), Y2, Y3
+	VMULPD     Y1, Y3, Y1
+	VSUBPD     Y1, Y0, Y0
+	VMASKMOVPD Y0, Y2, (AX)(R10*1)
+	ADDQ       $0x20, R10
+
+colsEnd:
+	ADDQ SI, AX
+	ADDQ DI, CX
+	ADDQ R8, DX
+	INCQ R9
+	MOVQ a_len+104(FP), R10
+	CMPQ R9, R10
+	JL   row
+	VZEROUPPER
+	RET
+
 // func tile1x1AVX512(c []float64, cStride int, rows int, cols int, a []float64, aRow int, aStep int, b []float64, bPanel int, bStep int, depth int, alpha float64, beta float64)
 // Requires: AVX, AVX512DQ, AVX512F, MMX+
 TEXT ·tile1x1AVX512(SB), NOSPLIT, $0-152
@@ -18644,6 +18706,69 @@ restDone:
 	ADDQ         $0x00000040, SI
 
 restEnd:
+	VZEROUPPER
+	RET
+
+// func combineRowsAVX512(dst []float64, dstStride int, x []float64, xStride int, y []float64, yStride int, a []float64, b []float64, cols int)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·combineRowsAVX512(SB), NOSPLIT, $0-152
+	MOVQ dst_base+0(FP), AX
+	MOVQ x_base+32(FP), CX
+	MOVQ y_base+64(FP), DX
+	MOVQ cols+144(FP), BX
+	MOVQ dstStride+24(FP), SI
+	SHLQ $0x03, SI
+	MOVQ xStride+56(FP), DI
+	SHLQ $0x03, DI
+	MOVQ yStride+88(FP), R8
+	SHLQ $0x03, R8
+	XORQ R9, R9
+
+row:
+	MOVQ         a_base+96(FP), R10
+	VBROADCASTSD (R10)(R9*8), Z0
+	MOVQ         b_base+120(FP), R10
+	VBROADCASTSD (R10)(R9*8), Z1
+	XORQ         R10, R10
+	MOVQ         BX, R11
+	CMPQ         R11, $0x08
+	JL           colsDone
+
+cols:
+	VMOVUPD (CX)(R10*1), Z2
+	VMULPD  Z0, Z2, Z2
+	VMOVUPD (DX)(R10*1), Z3
+	VMULPD  Z1, Z3, Z3
+	VSUBPD  Z3, Z2, Z2
+	VMOVUPD Z2, (AX)(R10*1)
+	ADDQ    $0x40, R10
+	SUBQ    $0x08, R11
+	CMPQ    R11, $0x08
+	JGE     cols
+
+colsDone:
+	TESTQ     R11, R11
+	JZ        colsEnd
+	LEAQ      constants<>+64(SB), R12
+	NEGQ      R11
+	VMOVUPD   (R12)(R11*8), Z2
+	VPMOVQ2M  Z2, K1
+	VMOVUPD.Z (CX)(R10*1), K1, Z2
+	VMULPD    Z0, Z2, Z0
+	VMOVUPD.Z (DX)(R10*1), K1, Z2
+	VMULPD    Z1, Z2, Z1
+	VSUBPD    Z1, Z0, Z0
+	VMOVUPD   Z0, K1, (AX)(R10*1)
+	ADDQ      $0x40, R10
+
+colsEnd:
+	ADDQ SI, AX
+	ADDQ DI, CX
+	ADDQ R8, DX
+	INCQ R9
+	MOVQ a_len+104(FP), R10
+	CMPQ R9, R10
+	JL   row
 	VZEROUPPER
 	RET
 

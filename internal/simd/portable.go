@@ -20,6 +20,7 @@ func portable() *kernelSet {
 		pack:         portablePack,
 		dots:         portableDots,
 		combine:      portableCombine,
+		combineRows:  portableCombineRows,
 		mul:          portableMul,
 		mulAdd:       portableMulAdd,
 		tanhBackward: portableTanhBackward,
@@ -142,7 +143,15 @@ func squaredDistances(point, panel []float64) [portableLanes]float64 {
 
 func portableCombine(dst, x, y []float64, a, b float64) {
 	for i := range dst {
-		dst[i] = a*x[i] + b*y[i]
+		// The conversions forbid fusing, so that a·x − a·x is exactly 0.
+		dst[i] = float64(a*x[i]) + float64(b*y[i])
+	}
+}
+
+// portableCombineRows needs at least one row.
+func portableCombineRows(dst []float64, dstStride int, x []float64, xStride int, y []float64, yStride int, a, b []float64, cols int) {
+	for i := range a {
+		portableCombine(dst[i*dstStride:][:cols], x[i*xStride:], y[i*yStride:], a[i], -b[i])
 	}
 }
 

@@ -69,6 +69,33 @@ func (s isa) elementwise(name, signature string, inputs []string, f formula) {
 	s.end()
 }
 
+// combineRows emits combine for each row of a matrix, with the row's own
+// factors. Narrow rows would spend their time on a call each.
+func (s isa) combineRows() {
+	s.begin("combineRows", "(dst []float64, dstStride int, x []float64, xStride int, y []float64, yStride int, a, b []float64, cols int)")
+	dst, x, y, cols := pointer("dst"), pointer("x"), pointer("y"), integer("cols")
+	dstStride, xStride, yStride := stride("dstStride"), stride("xStride"), stride("yStride")
+	row := GP64()
+	XORQ(row, row)
+	Label("row")
+	a, b := s.broadcast(Mem{Base: pointer("a"), Index: row, Scale: 8}), s.broadcast(Mem{Base: pointer("b"), Index: row, Scale: 8})
+	offset := GP64()
+	XORQ(offset, offset)
+	at := func(base reg.Register) Mem { return Mem{Base: base, Index: offset, Scale: 1} }
+	s.overValues("cols", clone(cols), func(mask reg.Register) {
+		first, second := s.apply(VMULPD, a, s.load(at(x), mask)), s.apply(VMULPD, b, s.load(at(y), mask))
+		s.store(s.apply(VSUBPD, second, first), at(dst), mask)
+		ADDQ(U8(uint8(s.bytes())), offset)
+	})
+	ADDQ(dstStride, dst)
+	ADDQ(xStride, x)
+	ADDQ(yStride, y)
+	INCQ(row)
+	CMPQ(row, Load(Param("a").Len(), GP64()))
+	JL(LabelRef("row"))
+	s.end()
+}
+
 // prefetch emits a hint for each cache line of a slice.
 func prefetch() {
 	TEXT("prefetch", NOSPLIT, "func(x []float64)")

@@ -23,6 +23,7 @@ func main() {
 			s.radial(shape, true)
 		}
 		s.elementwiseKernels()
+		s.combineRows()
 	}
 	prefetch()
 	emitConstants()
