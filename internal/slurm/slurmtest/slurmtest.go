@@ -4,6 +4,8 @@ package slurmtest
 import (
 	"bufio"
 	"bytes"
+	"errors"
+	"fmt"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -25,32 +27,46 @@ func Start(t *testing.T) string {
 	if os.Geteuid() != 0 && os.Getenv("CI") != "true" {
 		t.Skip("needs root to start Slurm; with CI=true it uses sudo")
 	}
-	// The cluster stops when its input closes, and so also if the test binary dies.
-	cmd := exec.Command(filepath.Join(testenv.Root(t), ".ci", "slurm"), "sh", "-c", `echo "$SLURM_CONF"; cat`)
+	conf, stop, err := Launch(testenv.Root(t))
+	if err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(func() {
+		if err := stop(); err != nil {
+			t.Error(err)
+		}
+	})
+	return conf
+}
+
+// Launch is [Start] outside a test, given the top folder of the repository.
+func Launch(root string) (conf string, stop func() error, err error) {
+	// The cluster stops when its input closes, and so also if this process dies.
+	cmd := exec.Command(filepath.Join(root, ".ci", "slurm"), "sh", "-c", `echo "$SLURM_CONF"; cat`)
 	var stderr bytes.Buffer
 	cmd.Stderr, cmd.WaitDelay = &stderr, time.Second
 	stdin, err := cmd.StdinPipe()
 	if err != nil {
-		t.Fatal(err)
+		return "", nil, err
 	}
 	stdout, err := cmd.StdoutPipe()
 	if err == nil {
 		err = cmd.Start()
 	}
 	if err != nil {
-		t.Fatal(err)
+		return "", nil, err
 	}
-	t.Cleanup(func() {
+	stop = func() error {
 		stdin.Close()
 		if err := cmd.Wait(); err != nil {
-			t.Errorf("the cluster: %v\n%s", err, &stderr)
+			return fmt.Errorf("the cluster failed: %w\n%s", err, &stderr)
 		}
-	})
-	conf, err := bufio.NewReader(stdout).ReadString('\n')
-	if err != nil {
-		t.Fatal("the cluster did not start")
+		return nil
 	}
-	return strings.TrimSpace(conf)
+	if conf, err = bufio.NewReader(stdout).ReadString('\n'); err != nil {
+		return "", nil, errors.Join(err, stop())
+	}
+	return strings.TrimSpace(conf), stop, nil
 }
 
 // Eventually waits until a condition holds.
