@@ -10,10 +10,8 @@ import (
 	"github.com/fastcommittor/committor/internal/par"
 )
 
-var (
-	// widestSpread limits the range of the log weight inside an element. Beyond
-	// it a few quadrature points dominate and the solution oscillates. The
-	// limit acts as upwinding does, and has no effect once the weight is resolved.
+const (
+	// widestSpread is the range of the log weight beyond which an element is steep.
 	widestSpread = 6.0
 	// widestStep limits the range of the log weight around a node, so that a mesh
 	// that is still far too coarse does not fall apart by underflow.
@@ -22,18 +20,21 @@ var (
 
 // A weighting is the weight on one element: exp(level) times factors.
 type weighting struct {
-	level   float64
-	factors [rulePoints]float64 // with the rule's weights
+	level     float64
+	factors   [rulePoints]float64 // with the rule's weights
+	steep     *steepWeights       // nil unless the element is steep
+	roughness float64
 }
 
 // A system is the discrete equation on the free triangles of a mesh.
 type system struct {
 	*discretization
-	free     []int32 // the triangle of each equation element
-	weights  []weighting
-	scales   []float64 // by node, the highest level around it, which divides its row
-	unknowns int
-	u, rest  []float64 // by node, the solution and 1 − u
+	free       []int32 // the triangle of each equation element
+	weights    []weighting
+	scales     []float64 // by node, the highest level around it, which divides its row
+	vertexLogs []float64 // the log weight at each vertex
+	unknowns   int
+	u, rest    []float64 // by node, the solution and 1 − u
 }
 
 // inChunks calls do for each 0 ≤ i < n, on all cores.
@@ -66,11 +67,23 @@ func (d *discretization) assemble(ctx context.Context) (*system, error) {
 		}
 	}
 	s.weights = make([]weighting, len(s.free))
-	if err := inChunks(ctx, len(s.free), s.weigh); err != nil {
+	s.vertexLogs = make([]float64, len(s.points))
+	err := inChunks(ctx, len(s.points), func(v int) error { s.vertexLogs[v] = s.LogWeight(s.Box.Confine(s.points[v])); return nil })
+	if err == nil {
+		err = inChunks(ctx, len(s.free), s.weigh)
+	}
+	if err != nil {
 		return nil, err
 	}
 	for e, triangle := range s.free {
-		for _, node := range s.elements[triangle] {
+		nodes := &s.elements[triangle]
+		if steep := s.weights[e].steep; steep != nil {
+			steep.eachLink(new(s.geometry(int(triangle))), func(i, j int, _, level float64) {
+				s.scales[nodes[i]], s.scales[nodes[j]] = max(s.scales[nodes[i]], level), max(s.scales[nodes[j]], level)
+			})
+			continue
+		}
+		for _, node := range nodes {
 			s.scales[node] = max(s.scales[node], s.weights[e].level)
 		}
 	}
@@ -86,7 +99,14 @@ func (s *system) weigh(e int) (err error) {
 		}
 		w.level += 2 * rule[q].weight * logs[q]
 	}
-	damping := min(1, widestSpread/(slices.Max(logs[:])-slices.Min(logs[:])))
+	lowest := slices.Min(logs[:])
+	spread := slices.Max(logs[:]) - lowest
+	if spread > widestSpread {
+		w.steep = s.weighNodes(&g, lowest)
+	}
+	w.roughness = s.roughness(e, &g, &logs)
+	// The estimate of a steep element uses a milder weight, which the rule can integrate.
+	damping := min(1, widestSpread/spread)
 	for q := range rule {
 		w.factors[q] = rule[q].weight * math.Exp(damping*(logs[q]-logs[0]))
 	}
@@ -94,19 +114,41 @@ func (s *system) weigh(e int) (err error) {
 	return nil
 }
 
-// share returns the factor with which element e enters the row of a node.
-func (s *system) share(e int, node int32) float64 {
-	step := s.weights[e].level - s.scales[node]
-	if step == 0 {
+// roughness returns by how much, up to 1, the log weight at a vertex differs
+// from the parabola through the three points of the rule on its median. That
+// reveals a jump or a kink, which the rule integrates badly or does not see.
+func (s *system) roughness(e int, g *geometry, logs *[rulePoints]float64) (worst float64) {
+	const suspicious = 0.02
+	for k, v := range s.triangles[s.free[e]] {
+		expected := towardVertex[0]*logs[0] + towardVertex[1]*logs[1+k] + towardVertex[2]*logs[4+k]
+		miss := math.Abs(s.vertexLogs[v] - expected)
+		if !(miss < suspicious) { // a jump along the element's own edge does no harm
+			miss = min(miss, math.Abs(s.LogWeight(s.Box.Confine(g.place(localNodes[k].toward(localCenter, 1e-6))))-expected))
+		}
+		if !(miss < 1) {
+			return 1
+		}
+		worst = max(worst, miss)
+	}
+	return worst
+}
+
+// relativeWeight returns the factor with which a level enters a row of the given scale.
+func relativeWeight(level, scale float64) float64 {
+	if level == scale {
 		return 1
 	}
-	return math.Exp(max(step, -widestStep))
+	return math.Exp(max(level-scale, -widestStep))
 }
 
 // conductances stores −∫ w ∇φᵢ·∇φⱼ over element e, each row on its node's scale.
 func (s *system) conductances(e int, dst *frontal.Block) {
 	g := s.geometry(int(s.free[e]))
 	*dst = frontal.Block{}
+	if s.weights[e].steep != nil {
+		s.steepConductances(e, &g, dst)
+		return
+	}
 	for q, m := range g.metrics() {
 		slopes := &rule[q].slopes
 		for i := 1; i < 6; i++ {
@@ -118,7 +160,7 @@ func (s *system) conductances(e int, dst *frontal.Block) {
 	}
 	var shares [6]float64
 	for i, node := range s.elements[s.free[e]] {
-		shares[i] = s.share(e, node)
+		shares[i] = relativeWeight(s.weights[e].level, s.scales[node])
 		for j := range i {
 			dst[i][j], dst[j][i] = shares[i]*dst[i][j], shares[j]*dst[i][j]
 		}

@@ -107,6 +107,14 @@ type Problem struct {
 	Box       Box
 	Zero, One Hole
 	LogWeight func(Point) float64
+	// Details are features of the weight that a coarse mesh would not notice.
+	Details []Detail
+}
+
+// A Detail asks for triangles no larger than Size around a point.
+type Detail struct {
+	At   Point
+	Size float64
 }
 
 func (pr *Problem) hole(part Part) *Hole {

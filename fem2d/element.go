@@ -144,3 +144,13 @@ var rule = func() (points [rulePoints]rulePoint) {
 	}
 	return points
 }()
+
+// towardVertex extrapolates to vertex k from points 0, 1+k and 4+k of the rule.
+var towardVertex = func() (weights [3]float64) {
+	along := [3]float64{rule[0].at.X, rule[2].at.X, rule[5].at.X}
+	for i, ends := range edgeEnds {
+		u, v := along[ends[0]], along[ends[1]]
+		weights[i] = (1 - u) * (1 - v) / ((along[i] - u) * (along[i] - v))
+	}
+	return weights
+}()

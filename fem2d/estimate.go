@@ -4,17 +4,24 @@ import (
 	"context"
 	"math"
 	"slices"
+
+	"gonum.org/v1/gonum/floats"
 )
 
 // flat is the relative variation below which the solution on an element counts
 // as constant. Rounding noise times a huge weight would swamp the true energy.
 const flat = 1e-11
 
+// coreDepth is how far the log weight may lie below the log energy, which is
+// about its value at the bottleneck, before it is negligible.
+const coreDepth = 25
+
 // A measure is one way to size the error.
 type measure int
 
 const (
 	overArea    measure = iota // mean square error of u
+	overCore                   // the same, where the weight is not negligible
 	overOverlap                // the same, weighted by w·u·(1−u)
 	ofEnergy                   // relative error of the energy
 	ofOverlap                  // relative error of ∫ w·u·(1−u)
@@ -26,15 +33,19 @@ type residual struct {
 	loads, stiffnesses [4]float64 // ∫ w ∇u·∇ψ and ∫ w |∇ψ|²
 	energy, overlap    float64    // ∫ w |∇u|² and ∫ w·u·(1−u)
 	area, mass         float64    // ∫ 1 and ∫ w
+	// The figures above are on the element's scale, and these stand alone. On a
+	// steep element they come from its own rule.
+	wholeEnergy, wholeOverlap logSum
+	overlapDoubt              float64
 }
 
 // An estimate holds each element's share of the error by each measure. It
 // takes the error to be what the cubic bubbles, one at a time, would add.
 type estimate struct {
-	shares    [measures][]float64
-	totals    [measures]float64
-	densities [2][]float64 // each element's weight in overArea and overOverlap
-	logEnergy float64
+	shares                [measures][]float64
+	totals                [measures]float64
+	densities             [ofEnergy][]float64 // each element's weight in the mean squares
+	logEnergy, logOverlap float64
 }
 
 // smaller returns u or u − 1 at an element's nodes, whichever keeps more digits.
@@ -70,6 +81,12 @@ func (s *system) residual(e int) (r residual) {
 			r.stiffnesses[k] += factor * m.apply(bubble).dot(bubble)
 		}
 	}
+	if steep, nodes := s.weights[e].steep, &s.elements[s.free[e]]; steep != nil {
+		r.wholeEnergy = steep.energy(&g, &values)
+		r.wholeOverlap, r.overlapDoubt = steep.overlap(r.area, gather(s.u, nodes), gather(s.rest, nodes))
+	} else {
+		r.wholeEnergy, r.wholeOverlap = logSum{s.weights[e].level, r.energy}, logSum{s.weights[e].level, r.overlap}
+	}
 	return r
 }
 
@@ -84,9 +101,16 @@ func (s *system) orientation(e, k int) float64 {
 // edgeCorrections returns the coefficient of each free edge's bubble, by node.
 func (s *system) edgeCorrections(residuals []residual) []float64 {
 	loads, stiffnesses := make([]float64, s.nodes()), make([]float64, s.nodes())
+	levels := slices.Repeat([]float64{math.Inf(-1)}, len(s.elements))
+	for e, triangle := range s.free {
+		levels[triangle] = s.weights[e].level
+	}
 	for e, triangle := range s.free {
 		for k, node := range s.elements[triangle][3:] {
-			share := s.share(e, node)
+			share := 1.0
+			if sides := s.edgeAt(node).triangles; sides[1] != none {
+				share = relativeWeight(levels[triangle], max(levels[sides[0]], levels[sides[1]]))
+			}
 			loads[node] -= share * s.orientation(e, k) * residuals[e].loads[k]
 			stiffnesses[node] += share * residuals[e].stiffnesses[k]
 		}
@@ -121,6 +145,9 @@ func (s *system) elementError(e int, r *residual, corrections []float64) (meanSq
 		const bubbleAtQuarter = 3.0 / 32
 		coefficients[k] = math.Sqrt(slope2) * (misses[0] - misses[1]) / 2 / bubbleAtQuarter
 	}
+	// A jump between the outermost points and a vertex misplaces about this much of the weight.
+	const unseen = 0.2
+	energy += unseen * r.energy * s.weights[e].roughness * s.weights[e].roughness
 	for k, c := range coefficients {
 		energy += c * c * r.stiffnesses[k]
 	}
@@ -141,29 +168,31 @@ func (s *system) estimate(ctx context.Context) (*estimate, error) {
 		return nil, err
 	}
 	corrections := s.edgeCorrections(residuals)
-	var (
-		area            float64
-		energy, overlap logSum
-	)
+	var energy, overlap logSum
 	for e := range residuals {
-		area += residuals[e].area
-		energy.add(s.weights[e].level, residuals[e].energy)
-		overlap.add(s.weights[e].level, residuals[e].overlap)
+		energy.add(residuals[e].wholeEnergy.level, residuals[e].wholeEnergy.sum)
+		overlap.add(residuals[e].wholeOverlap.level, residuals[e].wholeOverlap.sum)
 	}
-	est := &estimate{logEnergy: energy.log(), densities: [2][]float64{make([]float64, n), make([]float64, n)}}
+	est := &estimate{logEnergy: energy.log(), logOverlap: overlap.log()}
 	for m := range est.shares {
 		est.shares[m] = make([]float64, n)
 	}
-	logOverlap := overlap.log()
+	est.setDensities(s.weights, residuals)
 	err := inChunks(ctx, n, func(e int) error {
 		r, level := &residuals[e], s.weights[e].level
 		meanSquare, energy := s.elementError(e, r, corrections)
-		est.densities[overArea][e] = r.area / area
-		est.densities[overOverlap][e] = timesExp(r.overlap, level-logOverlap)
-		est.shares[overArea][e] = meanSquare * est.densities[overArea][e]
-		est.shares[overOverlap][e] = meanSquare * est.densities[overOverlap][e]
+		meanSquare = min(meanSquare, 1)
+		for m, density := range est.densities {
+			est.shares[m][e] = meanSquare * density[e]
+		}
+		if s.weights[e].steep != nil {
+			// All the energy of a steep element is in doubt.
+			est.shares[ofEnergy][e] = max(min(timesExp(energy, level-est.logEnergy), 1), r.wholeEnergy.over(est.logEnergy))
+			est.shares[ofOverlap][e] = r.overlapDoubt * est.densities[overOverlap][e]
+			return nil
+		}
 		est.shares[ofEnergy][e] = timesExp(energy, level-est.logEnergy)
-		est.shares[ofOverlap][e] = timesExp(math.Sqrt(meanSquare)*r.mass, level-logOverlap)
+		est.shares[ofOverlap][e] = timesExp(math.Sqrt(meanSquare)*r.mass, level-est.logOverlap)
 		return nil
 	})
 	for m, shares := range est.shares {
@@ -172,4 +201,22 @@ func (s *system) estimate(ctx context.Context) (*estimate, error) {
 		}
 	}
 	return est, err
+}
+
+func (est *estimate) setDensities(weights []weighting, residuals []residual) {
+	for m := range est.densities {
+		est.densities[m] = make([]float64, len(residuals))
+	}
+	for e := range residuals {
+		est.densities[overArea][e] = residuals[e].area
+		if weights[e].level > est.logEnergy-coreDepth {
+			est.densities[overCore][e] = residuals[e].area
+		}
+		est.densities[overOverlap][e] = residuals[e].wholeOverlap.over(est.logOverlap)
+	}
+	for _, density := range est.densities[:overOverlap] {
+		if area := floats.Sum(density); area > 0 {
+			floats.Scale(1/area, density)
+		}
+	}
 }

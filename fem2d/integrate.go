@@ -10,7 +10,6 @@ import (
 type Integrals struct {
 	LogU          float64 // ∫ w·u
 	LogComplement float64 // ∫ w·(1−u)
-	LogOverlap    float64 // ∫ w·u·(1−u)
 }
 
 const (
@@ -27,13 +26,13 @@ type patch struct {
 	corners [3]Point
 	level   float64 // the largest log weight, which scales sums
 	spread  float64 // the range of the log weight
-	sums    [3]float64
+	sums    [2]float64
 }
 
 type integrator struct {
 	*Problem
 	*Solution
-	rough [3]float64 // the logarithms of the integrals, before any subdivision
+	rough [2]float64 // the logarithms of the integrals, before any subdivision
 }
 
 // Integrate computes the integrals of a solution of pr. The mesh is coarse
@@ -54,10 +53,10 @@ func (s *Solution) Integrate(ctx context.Context, pr Problem) (Integrals, error)
 		return err
 	})
 	logs := addPatches(patches)
-	return Integrals{logs[0], logs[1], logs[2]}, err
+	return Integrals{logs[0], logs[1]}, err
 }
 
-func addPatches(patches []patch) (logs [3]float64) {
+func addPatches(patches []patch) (logs [2]float64) {
 	for k := range logs {
 		var sum logSum
 		for i := range patches {
@@ -88,14 +87,13 @@ func (in *integrator) measure(triangle int, corners [3]Point) (p patch, err erro
 		weight := rule[q].weight * fraction * g.jacobian(at).det() * math.Exp(logs[q]-p.level)
 		p.sums[0] += weight * u
 		p.sums[1] += weight * rest
-		p.sums[2] += weight * u * rest
 	}
 	return p, nil
 }
 
 // matters reports whether amounts on the scale exp(level) are more than the
 // tolerance of an integral.
-func (in *integrator) matters(amounts [3]float64, level float64) bool {
+func (in *integrator) matters(amounts [2]float64, level float64) bool {
 	for k, amount := range amounts {
 		if timesExp(amount, level-in.rough[k]) > patchTolerance/100 {
 			return true
@@ -122,7 +120,7 @@ func (in *integrator) subdivide(triangle int, p patch, depth int) (patch, error)
 	}
 	joined := join(quarters)
 	// The finer sum is about 64 times closer than the two are to each other.
-	var doubts [3]float64
+	var doubts [2]float64
 	for k, sum := range joined.sums {
 		doubts[k] = math.Abs(sum-timesExp(p.sums[k], p.level-joined.level)) / 64
 		if doubts[k] < patchTolerance*sum {

@@ -25,6 +25,9 @@ func (s *logSum) add(level, value float64) {
 
 func (s logSum) log() float64 { return s.level + math.Log(s.sum) }
 
+// over returns the number divided by exp(level).
+func (s logSum) over(level float64) float64 { return timesExp(s.sum, s.level-level) }
+
 // timesExp returns value·exp(power), even if the second factor overflows. The
 // result is capped so that sums of it are finite.
 func timesExp(value, power float64) float64 {

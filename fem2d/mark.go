@@ -16,6 +16,7 @@ const (
 // of the elements divides it by the given gain.
 var laws = [measures]struct{ power, gain float64 }{
 	overArea:    {2, 8},
+	overCore:    {2, 8},
 	overOverlap: {2, 8},
 	ofEnergy:    {1, 4},
 	ofOverlap:   {1, 2 * math.Sqrt2},

@@ -3,6 +3,7 @@ package fem2d
 import (
 	"context"
 	"math"
+	"slices"
 )
 
 const (
@@ -46,6 +47,19 @@ func (t *tree) discretize(ctx context.Context, probe bool) (*discretization, err
 		}
 	}
 	return nil, ctx.Err()
+}
+
+// resolveDetails refines the tree around the details of the weight.
+func (t *tree) resolveDetails() {
+	for open := slices.Clone(t.Details); len(open) > 0; t.refine() {
+		s := t.fit().quadratic()
+		flat, _ := s.mesh()
+		locator := NewLocator(flat)
+		open = slices.DeleteFunc(open, func(d Detail) bool {
+			i := locator.Find(d.At).Triangle
+			return t.diameter(s.leaves[i].cell) <= d.Size || !t.request(s.leaves[i].cell, 2, smallest)
+		})
+	}
 }
 
 // request asks for bisections of a cell, unless it is below a fraction of the box.
@@ -96,9 +110,16 @@ func (f *fitting) contact(i, j int32) (at Point, found bool) {
 
 // markLostSeeds marks the triangles around seeds that the mesh leaves outside their hole.
 func (t *tree) markLostSeeds(d *discretization) (flaw *Error, hopeless bool) {
+	// A lone vertex in a hole does not give the hole its size.
+	anchors := make([]Part, len(d.points))
+	for i, e := range d.edges {
+		if owner := d.owners[len(d.points)+i]; owner != Free {
+			anchors[e.ends[0]], anchors[e.ends[1]] = owner, owner
+		}
+	}
 	for _, part := range holes {
 		for _, seed := range t.hole(part).Seeds {
-			if i := d.locator.Find(seed).Triangle; !d.accountsFor(i, part, seed) {
+			if i := d.locator.Find(seed).Triangle; !d.accountsFor(i, part, seed, anchors) {
 				flaw = &Error{TooThin, seed, part}
 				if !t.request(d.leaves[i].cell, 2, smallest) {
 					return flaw, true
@@ -110,8 +131,8 @@ func (t *tree) markLostSeeds(d *discretization) (flaw *Error, hopeless bool) {
 }
 
 // accountsFor reports whether a triangle around a seed is in the seed's hole,
-// or has a vertex that a straight line through the hole joins to the seed.
-func (d *discretization) accountsFor(triangle int, part Part, seed Point) bool {
+// or has an anchor that a straight line through the hole joins to the seed.
+func (d *discretization) accountsFor(triangle int, part Part, seed Point, anchors []Part) bool {
 	if d.parts[triangle] == part {
 		return true
 	}
@@ -124,7 +145,7 @@ func (d *discretization) accountsFor(triangle int, part Part, seed Point) bool {
 		return false
 	}
 	for _, v := range d.triangles[triangle] {
-		if d.owners[v] == part && !leaves(d.Box.near(d.points[v], seed)) {
+		if anchors[v] == part && !leaves(d.Box.near(d.points[v], seed)) {
 			return true
 		}
 	}

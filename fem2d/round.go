@@ -34,7 +34,7 @@ func (t *tree) solveRound(ctx context.Context, previous *round) (*round, error) 
 		return nil, err
 	}
 	r := &round{system: s, estimate: est, Solution: &Solution{
-		Mesh: d.flat, U: d.spread(s.u), Complement: d.spread(s.rest), Unknowns: s.unknowns, LogEnergy: est.logEnergy,
+		Mesh: d.flat, U: d.spread(s.u), Complement: d.spread(s.rest), Unknowns: s.unknowns, LogEnergy: est.logEnergy, LogOverlap: est.logOverlap,
 	}}
 	for m, total := range est.totals {
 		r.local[m] = math.Pow(total, 1/laws[m].power)
@@ -49,7 +49,7 @@ func (t *tree) solveRound(ctx context.Context, previous *round) (*round, error) 
 			checked[m] = calibrate(r.local[m], previous.local[m], change, laws[m].power)
 		}
 	}
-	r.Errors = Errors{checked[overArea], checked[overOverlap], checked[ofEnergy], checked[ofOverlap]}
+	r.Errors = Errors{checked[overArea], checked[overCore], checked[overOverlap], checked[ofEnergy], checked[ofOverlap]}
 	return r, nil
 }
 

@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"os"
 
 	"github.com/fastcommittor/committor/internal/memory"
 )
@@ -15,14 +14,14 @@ const (
 	startingSquares = 1024
 	mostRounds      = 40
 	bytesPerUnknown = 1500
-	// overlapUnknowns is the size beyond which the mesh no longer grows for the
-	// sake of the overlap alone.
-	overlapUnknowns = 300_000
+	// Errors.Area and Errors.Overlap can be beyond any mesh when the weight is
+	// steep. They may take this fraction of the unknowns.
+	optionalShare = 0.25
 )
 
 // Settings control the refinement. Zero values select the defaults.
 type Settings struct {
-	// Tolerance bounds Errors.Value and Errors.Energy. The default is 1e-5.
+	// Tolerance bounds the [Errors]; for Overlap, its root does. The default is 1e-5.
 	Tolerance float64
 	// MaxUnknowns stops the refinement short of the tolerance. The default is 2e6.
 	MaxUnknowns int
@@ -34,6 +33,8 @@ type Settings struct {
 type Errors struct {
 	// Area is the root-mean-square error of u between the holes.
 	Area float64
+	// Core is the same without the parts where w is below e⁻²⁵ of the energy.
+	Core float64
 	// Weighted is the same under the density w·u·(1−u).
 	Weighted float64
 	// Energy is the relative error of ∫ w |∇u|².
@@ -43,7 +44,7 @@ type Errors struct {
 }
 
 func (e Errors) byMeasure() [measures]float64 {
-	return [measures]float64{e.Area, e.Weighted, e.Energy, e.Overlap}
+	return [measures]float64{e.Area, e.Core, e.Weighted, e.Energy, e.Overlap}
 }
 
 // A Solution is u on a mesh.
@@ -53,11 +54,9 @@ type Solution struct {
 	// accuracy where it is tiny.
 	U, Complement []float64
 	Unknowns      int
-	// LogEnergy is the logarithm of ∫ w |∇u|².
-	LogEnergy float64
-	Errors    Errors
-	// Converged reports that the tolerance was met.
-	Converged bool
+	// LogEnergy is the logarithm of ∫ w |∇u|², and LogOverlap that of ∫ w·u·(1−u).
+	LogEnergy, LogOverlap float64
+	Errors                Errors
 }
 
 // Solve refines the mesh where the error is, until the tolerance is met or the
@@ -70,8 +69,11 @@ func Solve(ctx context.Context, pr Problem, settings Settings) (*Solution, error
 	if !(tolerance > 0) || budget < 0 {
 		return nil, errors.New("fem2d: the tolerance and the number of unknowns must be positive")
 	}
-	goals := [measures]float64{tolerance, tolerance, tolerance, math.Sqrt(tolerance)}
+	goals := Errors{tolerance, tolerance, tolerance, tolerance, math.Sqrt(tolerance)}
+	essentials := goals
+	essentials.Area, essentials.Overlap = math.Inf(1), math.Inf(1)
 	t := newTree(&pr, startingSquares)
+	t.resolveDetails()
 	var previous *round
 	for count := 1; ; count++ {
 		r, err := t.solveRound(ctx, previous)
@@ -81,14 +83,14 @@ func Solve(ctx context.Context, pr Problem, settings Settings) (*Solution, error
 		if settings.Progress != nil {
 			settings.Progress(r.Unknowns, r.Errors)
 		}
-		if os.Getenv("FEMDEBUG") != "" {
-			fmt.Println(r.Unknowns, r.local, r.Errors, r.LogEnergy)
+		// The rest waits for a mesh that has found the bottleneck.
+		var bisections []int8
+		if r.Errors.Energy < 0.1 {
+			bisections = r.chooseBisections(goals.byMeasure(), int(optionalShare*float64(budget)), previous == nil)
 		}
-		r.Converged = max(r.Errors.Area, r.Errors.Weighted, r.Errors.Energy) <= tolerance
-		if r.Unknowns > overlapUnknowns {
-			goals[ofOverlap] = math.Inf(1)
+		if bisections == nil {
+			bisections = r.chooseBisections(essentials.byMeasure(), budget, previous == nil)
 		}
-		bisections := r.chooseBisections(goals, budget, previous == nil)
 		if bisections == nil || count == mostRounds {
 			return r.Solution, nil
 		}

@@ -42,7 +42,7 @@ func newProblem(system *potentials.System, periodic [2]bool, tolerance float64) 
 	if err := p.setStates(); err != nil {
 		return nil, err
 	}
-	return p, p.checkPoles()
+	return p, p.inspectFormula()
 }
 
 func conditionText(state potentials.Region) string {
@@ -100,21 +100,22 @@ func (p *problem) checkPeriods() error {
 	return nil
 }
 
-// checkPoles looks for the infinities of a formula, which the mesh may never hit.
-func (p *problem) checkPoles() error {
+// inspectFormula looks for the infinities and spikes of a formula, which the mesh may never hit.
+func (p *problem) inspectFormula() error {
 	typed, ok := p.plane.Potential.(interface{ Formula() *formula.Expression })
 	if !ok {
 		return nil
 	}
-	rising, falling := planeset.Poles(typed.Formula(), p.equation.Box)
-	for _, at := range falling {
-		if err := p.noteSingularity(at, math.Inf(-1)); err != nil {
+	for _, pole := range planeset.Poles(typed.Formula(), p.equation.Box) {
+		value := math.Inf(-1)
+		if pole.Rising && !pole.Extended {
+			value = math.Inf(1)
+		}
+		if err := p.noteSingularity(pole.At, value); err != nil {
 			return err
 		}
 	}
-	if len(rising) > 0 {
-		return p.noteSingularity(rising[0], math.Inf(1))
-	}
+	p.equation.Details = planeset.Spikes(typed.Formula(), p.equation.Box, 0.3/p.plane.Beta)
 	return nil
 }
 
@@ -181,7 +182,7 @@ func (p *problem) explain(err error) error {
 		if at, found := p.findOverlap(); found {
 			return overlapError(at)
 		}
-		return fmt.Errorf("the states A and B touch or overlap near %v, where the flux would be infinite: leave a gap between them", fault.At)
+		return fmt.Errorf("the states A and B touch near %v, or come too close to mesh: leave a wider gap between them", fault.At)
 	case fem2d.TooThin:
 		return fmt.Errorf("state %s is too small or too thin to mesh near %v: widen it, or give a smaller box", stateNames[fault.Part], fault.At)
 	case fem2d.WeightNotFinite:

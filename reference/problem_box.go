@@ -16,7 +16,7 @@ const (
 	windowSide = 161
 	// mostWidenings is how often a window may grow by half before the potential
 	// is taken not to confine.
-	mostWidenings = 16
+	mostWidenings = 20
 )
 
 // A window is a grid over a trial box, as in [Summary.Box].
@@ -108,7 +108,18 @@ func (p *problem) enclose(a, b []float64, headroom float64, between bool) (exten
 			}
 			extent[side] += step
 		}
-		if open < 0 {
+		// A flood that covers little of the window was seen too coarsely.
+		narrower := w
+		for side := len(p.plane.Box); side < len(w); side += 2 {
+			lo, hi := min(extent[side], a[side/2], b[side/2]), max(extent[side+1], a[side/2], b[side/2])
+			if span := hi - lo; span > 0 && span < (w[side+1]-w[side])/8 {
+				narrower[side], narrower[side+1] = max(lo-span/4, w[side]), min(hi+span/4, w[side+1])
+			}
+		}
+		if narrower != w {
+			wider = narrower
+		}
+		if wider == w {
 			break
 		}
 		w = wider

@@ -65,7 +65,7 @@ func Solve(ctx context.Context, system *potentials.System, settings Settings) (*
 	}
 	summary := p.summary
 	summary.setAccuracy(solved, tolerance)
-	if err := summary.setRates(solved.LogEnergy, integrals); err != nil {
+	if err := summary.setRates(solved, integrals); err != nil {
 		return nil, err
 	}
 	return &Solution{
@@ -80,9 +80,13 @@ func (s *Summary) warnf(format string, args ...any) {
 
 func (s *Summary) setAccuracy(solved *fem2d.Solution, tolerance float64) {
 	s.Error, s.PathError, s.FluxError = solved.Errors.Area, solved.Errors.Weighted, solved.Errors.Energy
-	s.Tolerance, s.Converged = tolerance, solved.Converged
+	s.Tolerance, s.Converged = tolerance, max(s.Error, s.PathError, s.FluxError) <= tolerance
 	s.Triangles, s.Unknowns = len(solved.Mesh.Triangles), solved.Unknowns
-	if !s.Converged {
+	switch {
+	case s.Converged:
+	case max(solved.Errors.Core, s.PathError, s.FluxError) <= tolerance:
+		s.warnf("the tolerance is met wherever paths go, but not far above the barrier (25 kT and more), which brings the error over the whole box to about %.1e; if that part matters, allow more unknowns (--max-unknowns)", s.Error)
+	default:
 		s.warnf("the tolerance %g was not met: with %d unknowns the error is about %.1e in q, %.1e on the paths and %.1e in the flux; allow more (--max-unknowns), or give a smaller box",
 			tolerance, s.Unknowns, s.Error, s.PathError, s.FluxError)
 	}
@@ -91,14 +95,14 @@ func (s *Summary) setAccuracy(solved *fem2d.Solution, tolerance float64) {
 	}
 }
 
-func (s *Summary) setRates(logEnergy float64, in fem2d.Integrals) error {
+func (s *Summary) setRates(solved *fem2d.Solution, in fem2d.Integrals) error {
 	larger := max(in.LogU, in.LogComplement)
 	s.LogZ = larger + math.Log1p(math.Exp(min(in.LogU, in.LogComplement)-larger))
 	s.RhoA, s.RhoB = math.Exp(in.LogComplement-s.LogZ), math.Exp(in.LogU-s.LogZ)
-	logCurrent := logEnergy - math.Log(s.Beta)
+	logCurrent := solved.LogEnergy - math.Log(s.Beta)
 	s.LogFlux, s.LogRateAB, s.LogRateBA = logCurrent-s.LogZ, logCurrent-in.LogComplement, logCurrent-in.LogU
 	s.Flux, s.RateAB, s.RateBA = math.Exp(s.LogFlux), math.Exp(s.LogRateAB), math.Exp(s.LogRateBA)
-	s.TransitionTime = math.Exp(in.LogOverlap - logCurrent)
+	s.TransitionTime = math.Exp(solved.LogOverlap - logCurrent)
 	if !isFinite(s.LogFlux+s.LogRateAB+s.LogRateBA+s.RateAB+s.RateBA+s.Error+s.PathError+s.FluxError) || !isFinite(math.Log(s.TransitionTime)) {
 		return errors.New("the barriers are too high for the rates to be computed in double precision: lower beta, or check the potential's units")
 	}

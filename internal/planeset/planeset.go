@@ -99,7 +99,7 @@ func Search(c *formula.Condition, box fem2d.Box) Finding {
 		if depth < deepest {
 			s.seedCorners(c)
 		}
-		if finding.Doubt == nil && (depth < deepest || len(s.crossing(c)) == 1) && !s.nearSet(c) {
+		if finding.Doubt == nil && (depth < deepest || len(s.crossing(c)) == 1) && s.mayHide(c) {
 			finding.Doubt = new(point(c.center()))
 		}
 	}
@@ -172,16 +172,17 @@ func (s *search) seedCorners(c cell) {
 	}
 }
 
-// nearSet reports whether the set reaches a few cells from c, so that c is on its edge.
-func (s *search) nearSet(c cell) bool {
+// mayHide reports whether c could hold a piece of its own: the set is not a
+// few cells away, yet the level nearly reaches zero.
+func (s *search) mayHide(c cell) bool {
 	center, side := c.center(), c.longestSide()
+	least, most := s.level(point(center)), 0.0
 	for _, reach := range [...]float64{2, 16} {
 		for step := range 16 {
 			sin, cos := math.Sincos(float64(step) * math.Pi / 8)
-			if s.level(point([2]float64{center[0] + reach*side*cos, center[1] + reach*side*sin})) < 0 {
-				return true
-			}
+			level := s.level(point([2]float64{center[0] + reach*side*cos, center[1] + reach*side*sin}))
+			least, most = min(least, level), max(most, level)
 		}
 	}
-	return false
+	return least >= 0 && least < most/2
 }

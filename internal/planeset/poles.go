@@ -7,13 +7,21 @@ import (
 	"github.com/fastcommittor/committor/internal/formula"
 )
 
-// Poles returns points at or next to which a function of two variables grows
-// or falls without bound: those where its bounds stay infinite as a cell
-// shrinks, and its values keep moving.
-func Poles(e *formula.Expression, box fem2d.Box) (rising, falling []fem2d.Point) {
+// A Pole is a place where a function grows or falls without bound.
+type Pole struct {
+	At     fem2d.Point
+	Rising bool
+	// Extended says that it is part of a curve of poles, and not on a wall.
+	Extended bool
+}
+
+// Poles returns the places where the bounds of a function of two variables
+// stay infinite as a cell shrinks, and its values keep moving.
+func Poles(e *formula.Expression, box fem2d.Box) (poles []Pole) {
 	const depth, followed = 44, 64
 	whole := cellOf(box)
 	open := []cell{whole}
+	thinnings := 0
 	for range depth {
 		var next []cell
 		for _, parent := range open {
@@ -24,6 +32,9 @@ func Poles(e *formula.Expression, box fem2d.Box) (rising, falling []fem2d.Point)
 			}
 		}
 		// Along a line of poles, a few cells stand for all.
+		if len(next) >= followed {
+			thinnings++
+		}
 		open = open[:0]
 		for i := 0; i < len(next); i += 1 + len(next)/followed {
 			open = append(open, next[i])
@@ -49,11 +60,7 @@ func Poles(e *formula.Expression, box fem2d.Box) (rising, falling []fem2d.Point)
 				center[axis] = 0
 			}
 		}
-		if second > 0 {
-			rising = append(rising, point(center))
-		} else {
-			falling = append(falling, point(center))
-		}
+		poles = append(poles, Pole{point(center), second > 0, thinnings > depth/2 && !whole.onRim(c.lo) && !whole.onRim(c.hi)})
 	}
-	return rising, falling
+	return poles
 }
