@@ -46,6 +46,7 @@ func (b *bench) run(program string, args ...any) measured {
 func (b *bench) measure(cmd *exec.Cmd) measured {
 	var stdout, stderr strings.Builder
 	cmd.Stdout, cmd.Stderr = &stdout, &stderr
+	forgetOwnPeak()
 	start := time.Now()
 	if err := cmd.Run(); err != nil {
 		b.fatalf("%s: %v\n%s", cmd, err, &stderr)

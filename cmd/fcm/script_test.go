@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"os"
+	"os/exec"
 	"path/filepath"
 	"strconv"
 	"strings"
@@ -51,11 +52,29 @@ func TestScripts(t *testing.T) {
 					env.Setenv("ROOT", root)
 					env.Setenv("SHARED", filepath.Join(root, "..", "shared"))
 					env.Setenv("PYTHON", python)
-					return nil
+					return useEmulator(env)
 				},
 			})
 		})
 	}
+}
+
+// useEmulator makes scripts run fcm through FCM_TEST_EMULATOR, if that is set,
+// as they must when the tests themselves are emulated.
+func useEmulator(env *testscript.Env) error {
+	emulator := os.Getenv("FCM_TEST_EMULATOR")
+	if emulator == "" {
+		return nil
+	}
+	program, err := exec.LookPath("fcm")
+	if err != nil {
+		return err
+	}
+	dir := env.Getenv("TMPDIR")
+	env.Setenv("EMULATOR", emulator)
+	env.Setenv("EMULATED", program)
+	env.Setenv("PATH", dir+string(filepath.ListSeparator)+env.Getenv("PATH"))
+	return os.WriteFile(filepath.Join(dir, "fcm"), []byte("#!/bin/sh\nexec \"$EMULATOR\" \"$EMULATED\" \"$@\"\n"), 0o777)
 }
 
 // checkNeeds ends the test if something is missing, and returns the Python to use.
