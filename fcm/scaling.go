@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/fastcommittor/committor/internal/eigen"
 	"github.com/fastcommittor/committor/internal/simd"
 )
 
@@ -65,23 +66,11 @@ func updatedScaling(linear, outer simd.Matrix, directions int) scaling {
 // leadingEigenpairs returns the positive eigenvalues of a symmetric matrix,
 // largest first, with their eigenvectors as columns. It reads the upper triangle.
 func leadingEigenpairs(m simd.Matrix) (values []float64, vectors simd.Matrix) {
-	var (
-		eigen mat.EigenSym
-		all   mat.Dense
-	)
-	if !eigen.Factorize(mat.NewSymDense(m.Rows, m.Clone().Data), true) {
-		return nil, simd.Matrix{}
+	values, rows, _ := eigen.Symmetric(m) // a matrix that is not finite has none
+	for len(values) > 0 && values[len(values)-1] <= 0 {
+		values = values[:len(values)-1]
 	}
-	eigen.VectorsTo(&all)
-	ascending := eigen.Values(nil)
-	vectors = simd.NewMatrix(m.Rows, m.Rows)
-	for j := m.Rows - 1; j >= 0 && ascending[j] > 0; j-- {
-		for i := range m.Rows {
-			vectors.Row(i)[len(values)] = all.At(i, j)
-		}
-		values = append(values, ascending[j])
-	}
-	return values, vectors.ColRange(0, len(values))
+	return values, transposed(rows).ColRange(0, len(values))
 }
 
 // dense returns m as a gonum matrix that shares its storage.

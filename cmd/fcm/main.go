@@ -17,6 +17,7 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/fastcommittor/committor/internal/arrays"
+	"github.com/fastcommittor/committor/internal/memory"
 	"github.com/fastcommittor/committor/internal/simd"
 )
 
@@ -109,6 +110,7 @@ func runAction(c *cli.Context, action cli.ActionFunc) error {
 		return err
 	}
 	defer stopProfile()
+	memory.PreferHugePages()
 	return action(c)
 }
 

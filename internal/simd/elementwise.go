@@ -32,6 +32,12 @@ func Combine(dst []float64, a float64, x []float64, b float64, y []float64) {
 	active.combine(dst, x, y, a, b)
 }
 
+// Rotate sets (x[i], y[i]) to (c·x[i] − s·y[i], s·x[i] + c·y[i]).
+func Rotate(x, y []float64, c, s float64) {
+	require(len(x) == len(y))
+	active.rotate(x, y, c, s)
+}
+
 // Mul sets dst[i] = x[i]·y[i].
 func Mul(dst, x, y []float64) {
 	require(len(x) == len(dst) && len(y) == len(dst))

@@ -55,6 +55,18 @@ func TestCombineRowsMatchesPlainLoops(t *testing.T) {
 	})
 }
 
+func TestRotateMatchesTwin(t *testing.T) {
+	forEachSet(t, func(t *testing.T, set *kernelSet, random *rng.Rand) {
+		for n := range 26 {
+			got := fenced(t, random, 2, n+1).ColRange(0, n)
+			want := got.Clone()
+			set.rotate(got.Row(0), got.Row(1), 0.6, -0.8)
+			portableRotate(want.Row(0), want.Row(1), 0.6, -0.8)
+			requireClose(t, "rotated rows", got, want, 1e-15)
+		}
+	})
+}
+
 func TestExponentialsOverTheWholeRange(t *testing.T) {
 	x := []float64{0, 1e-300, -1e-300, 709.4, 710, -745, -746, 1e300, -1e300, math.Inf(1), math.Inf(-1), math.NaN()}
 	for v := -760.0; v < 709; v += 0.0731 {

@@ -98,6 +98,9 @@ func tanhBackwardAVX2(dst []float64, x []float64, y []float64)
 func combineRowsAVX2(dst []float64, dstStride int, x []float64, xStride int, y []float64, yStride int, a []float64, b []float64, cols int)
 
 //go:noescape
+func rotateAVX2(x []float64, y []float64, c float64, s float64)
+
+//go:noescape
 func tile1x1AVX512(c []float64, cStride int, rows int, cols int, a []float64, aRow int, aStep int, b []float64, bPanel int, bStep int, depth int, alpha float64, beta float64)
 
 //go:noescape
@@ -225,6 +228,9 @@ func tanhBackwardAVX512(dst []float64, x []float64, y []float64)
 
 //go:noescape
 func combineRowsAVX512(dst []float64, dstStride int, x []float64, xStride int, y []float64, yStride int, a []float64, b []float64, cols int)
+
+//go:noescape
+func rotateAVX512(x []float64, y []float64, c float64, s float64)
 
 //go:noescape
 func prefetch(x []float64)

@@ -6991,6 +6991,53 @@ colsEnd:
 	VZEROUPPER
 	RET
 
+// func rotateAVX2(x []float64, y []float64, c float64, s float64)
+// Requires: AVX, FMA3
+TEXT ·rotateAVX2(SB), NOSPLIT, $0-64
+	MOVQ         x_base+0(FP), AX
+	MOVQ         y_base+24(FP), CX
+	VBROADCASTSD c+48(FP), Y0
+	VBROADCASTSD s+56(FP), Y1
+	MOVQ         x_len+8(FP), DX
+	CMPQ         DX, $0x04
+	JL           valuesDone
+
+values:
+	VMOVUPD      (AX), Y2
+	VMOVUPD      (CX), Y3
+	VMULPD       Y0, Y2, Y4
+	VMULPD       Y0, Y3, Y5
+	VFNMADD231PD Y1, Y3, Y4
+	VFMADD231PD  Y1, Y2, Y5
+	VMOVUPD      Y4, (AX)
+	VMOVUPD      Y5, (CX)
+	ADDQ         $0x20, AX
+	ADDQ         $0x20, CX
+	SUBQ         $0x04, DX
+	CMPQ         DX, $0x04
+	JGE          values
+
+valuesDone:
+	TESTQ        DX, DX
+	JZ           valuesEnd
+	LEAQ         constants<>+64(SB), BX
+	NEGQ         DX
+	VMOVUPD      (BX)(DX*8), Y2
+	VMASKMOVPD   (AX), Y2, Y3
+	VMASKMOVPD   (CX), Y2, Y4
+	VMULPD       Y0, Y3, Y5
+	VMULPD       Y0, Y4, Y0
+	VFNMADD231PD Y1, Y4, Y5
+	VFMADD231PD  Y1, Y3, Y0
+	VMASKMOVPD   Y5, Y2, (AX)
+	VMASKMOVPD   Y0, Y2, (CX)
+	ADDQ         $0x20, AX
+	ADDQ         $0x20, CX
+
+valuesEnd:
+	VZEROUPPER
+	RET
+
 // func tile1x1AVX512(c []float64, cStride int, rows int, cols int, a []float64, aRow int, aStep int, b []float64, bPanel int, bStep int, depth int, alpha float64, beta float64)
 // Requires: AVX, AVX512DQ, AVX512F, MMX+
 TEXT ·tile1x1AVX512(SB), NOSPLIT, $0-152
@@ -18769,6 +18816,54 @@ colsEnd:
 	MOVQ a_len+104(FP), R10
 	CMPQ R9, R10
 	JL   row
+	VZEROUPPER
+	RET
+
+// func rotateAVX512(x []float64, y []float64, c float64, s float64)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·rotateAVX512(SB), NOSPLIT, $0-64
+	MOVQ         x_base+0(FP), AX
+	MOVQ         y_base+24(FP), CX
+	VBROADCASTSD c+48(FP), Z0
+	VBROADCASTSD s+56(FP), Z1
+	MOVQ         x_len+8(FP), DX
+	CMPQ         DX, $0x08
+	JL           valuesDone
+
+values:
+	VMOVUPD      (AX), Z2
+	VMOVUPD      (CX), Z3
+	VMULPD       Z0, Z2, Z4
+	VMULPD       Z0, Z3, Z5
+	VFNMADD231PD Z1, Z3, Z4
+	VFMADD231PD  Z1, Z2, Z5
+	VMOVUPD      Z4, (AX)
+	VMOVUPD      Z5, (CX)
+	ADDQ         $0x40, AX
+	ADDQ         $0x40, CX
+	SUBQ         $0x08, DX
+	CMPQ         DX, $0x08
+	JGE          values
+
+valuesDone:
+	TESTQ        DX, DX
+	JZ           valuesEnd
+	LEAQ         constants<>+64(SB), BX
+	NEGQ         DX
+	VMOVUPD      (BX)(DX*8), Z2
+	VPMOVQ2M     Z2, K1
+	VMOVUPD.Z    (AX), K1, Z2
+	VMOVUPD.Z    (CX), K1, Z3
+	VMULPD       Z0, Z2, Z4
+	VMULPD       Z0, Z3, Z0
+	VFNMADD231PD Z1, Z3, Z4
+	VFMADD231PD  Z1, Z2, Z0
+	VMOVUPD      Z4, K1, (AX)
+	VMOVUPD      Z0, K1, (CX)
+	ADDQ         $0x40, AX
+	ADDQ         $0x40, CX
+
+valuesEnd:
 	VZEROUPPER
 	RET
 

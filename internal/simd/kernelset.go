@@ -23,6 +23,7 @@ type kernelSet struct {
 	dots                func(dst, a []float64, stride int, x []float64)
 	combine             func(dst, x, y []float64, a, b float64)
 	combineRows         func(dst []float64, dstStride int, x []float64, xStride int, y []float64, yStride int, a, b []float64, cols int)
+	rotate              func(x, y []float64, c, s float64)
 	mul, mulAdd         func(dst, x, y []float64)
 	tanhBackward        func(dst, x, y []float64)
 	exp, tanh, logistic func(dst, x []float64)

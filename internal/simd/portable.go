@@ -21,6 +21,7 @@ func portable() *kernelSet {
 		dots:         portableDots,
 		combine:      portableCombine,
 		combineRows:  portableCombineRows,
+		rotate:       portableRotate,
 		mul:          portableMul,
 		mulAdd:       portableMulAdd,
 		tanhBackward: portableTanhBackward,
@@ -152,6 +153,12 @@ func portableCombine(dst, x, y []float64, a, b float64) {
 func portableCombineRows(dst []float64, dstStride int, x []float64, xStride int, y []float64, yStride int, a, b []float64, cols int) {
 	for i := range a {
 		portableCombine(dst[i*dstStride:][:cols], x[i*xStride:], y[i*yStride:], a[i], -b[i])
+	}
+}
+
+func portableRotate(x, y []float64, c, s float64) {
+	for i := range x {
+		x[i], y[i] = c*x[i]-s*y[i], s*x[i]+c*y[i]
 	}
 }
 

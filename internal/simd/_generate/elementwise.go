@@ -96,6 +96,23 @@ func (s isa) combineRows() {
 	s.end()
 }
 
+// rotate emits a plane rotation of two vectors in place.
+func (s isa) rotate() {
+	s.begin("rotate", "(x, y []float64, c, s float64)")
+	x, y, cos, sin := Mem{Base: pointer("x")}, Mem{Base: pointer("y")}, s.broadcast(address("c")), s.broadcast(address("s"))
+	s.overValues("values", Load(Param("x").Len(), GP64()), func(mask reg.Register) {
+		oldX, oldY := s.load(x, mask), s.load(y, mask)
+		newX, newY := s.apply(VMULPD, cos, oldX), s.apply(VMULPD, cos, oldY)
+		VFNMADD231PD(sin, oldY, newX)
+		VFMADD231PD(sin, oldX, newY)
+		s.store(newX, x, mask)
+		s.store(newY, y, mask)
+		ADDQ(U8(uint8(s.bytes())), x.Base)
+		ADDQ(U8(uint8(s.bytes())), y.Base)
+	})
+	s.end()
+}
+
 // prefetch emits a hint for each cache line of a slice.
 func prefetch() {
 	TEXT("prefetch", NOSPLIT, "func(x []float64)")

@@ -24,6 +24,7 @@ func main() {
 		}
 		s.elementwiseKernels()
 		s.combineRows()
+		s.rotate()
 	}
 	prefetch()
 	emitConstants()

@@ -1,0 +1,6 @@
+//go:build !linux
+
+package memory
+
+// PreferHugePages does something on Linux only.
+func PreferHugePages() {}
