@@ -16,11 +16,12 @@ var (
 // A ColorMap is a list of equally spaced colours.
 type ColorMap []color.NRGBA
 
-// These maps keep their order for colour-blind readers: Viridis by its
-// lightness, and BlueRed, from ColorBrewer's RdBu, by avoiding green.
+// These maps keep their order for colour-blind readers: Viridis and Blues by
+// their lightness, and BlueRed by avoiding green. The last two follow ColorBrewer.
 var (
 	Viridis ColorMap = hexColors(0x440154, 0x482475, 0x414487, 0x355f8d, 0x2a788e, 0x21918c, 0x22a884, 0x44bf70, 0x7ad151, 0xbddf26, 0xfde725)
 	BlueRed ColorMap = hexColors(0x2166ac, 0x4393c3, 0x92c5de, 0xd1e5f0, 0xf4f1ec, 0xfddbc7, 0xf4a582, 0xd6604d, 0xb2182b)
+	Blues   ColorMap = hexColors(0xf3f7fc, 0xdeebf7, 0xc6dbef, 0x9ecae1, 0x6baed6, 0x4292c6, 0x2171b5, 0x08519c, 0x08306b)
 )
 
 // At returns the colour at t, which is clipped to [0, 1].

@@ -11,7 +11,7 @@ import (
 
 // WriteCSV writes the numbers of the panels, a row for each point of a series
 // and for each cell of a heat map or contour that has a value. The columns are
-// series, x, y, value (of a cell) and error (of a point). With several panels,
+// series, x, y, value (of a colour) and error (of a bar). With several panels,
 // a series' name starts with its panel's title. A gap in a line is a row with
 // empty x and y.
 func WriteCSV(w io.Writer, panels ...*Figure) error {
@@ -55,11 +55,14 @@ func (f *Figure) eachRow(row func(name string, x, y, value, err float64)) {
 	for i, s := range f.Series {
 		name := cmp.Or(s.Quantity, s.Name, "series "+strconv.Itoa(i+1))
 		for k := range s.X {
-			err := none
+			value, err := none, none
+			if s.Values != nil {
+				value = s.Values[k]
+			}
 			if s.Err != nil {
 				err = s.Err[k]
 			}
-			row(name, s.X[k], s.Y[k], none, err)
+			row(name, s.X[k], s.Y[k], value, err)
 		}
 	}
 }

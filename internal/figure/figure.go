@@ -28,6 +28,8 @@ type Axis struct {
 	Log      bool
 	// Whole puts ticks at whole numbers only.
 	Whole bool
+	// Step, if set, is the distance between ticks.
+	Step float64
 	// Names makes the axis a list, with name i at i. A vertical list runs
 	// downwards, like the rows of a matrix.
 	Names []string
@@ -40,8 +42,10 @@ type Series struct {
 	Quantity string
 	X, Y     []float64
 	// Err, if set, is the half-length of each point's vertical error bar.
-	Err   []float64
-	Style Style
+	Err []float64
+	// Values, if set, colours the markers by the scale of the figure's Heat.
+	Values []float64
+	Style  Style
 	// Color defaults to the series' turn in Colors.
 	Color color.Color
 }
@@ -53,11 +57,13 @@ const (
 	LineAndMarkers Style = iota
 	Line
 	Dashed
-	Hairline // for meshes and streamlines
+	Thin
+	Hairline
 	Markers
 	Dots // for clouds of points
 	Bars // horizontal, from 0 to X, at Y
 	Fill // a closed polygon
+	Mesh // any number of thin lines, as one picture under all else
 )
 
 // A Heat is a grid drawn in colour, with a colour bar.
@@ -87,8 +93,9 @@ type Contour struct {
 
 // A Label is text centred at a point of the data.
 type Label struct {
-	X, Y float64
-	Text string
+	X, Y  float64
+	Text  string
+	Small bool
 	// Color defaults to Ink.
 	Color color.Color
 }

@@ -52,9 +52,21 @@ func (b colorBar) index(v float64) uint8 {
 	return 1 + uint8(min(max(b.share(v)*bands, 0), bands-1))
 }
 
+// InkAt returns a colour that can be read at a point of the map, which may be nil.
+func (h *Heat) InkAt(x, y float64) color.Color {
+	if h == nil {
+		return Ink
+	}
+	bar := h.colorBar()
+	if color.GrayModel.Convert(bar.palette[bar.index(h.At(x, y))]).(color.Gray).Y < 140 {
+		return color.White
+	}
+	return Ink
+}
+
 func (h *Heat) picture(fr frame) image.Image {
 	bar := h.colorBar()
-	width, height := max(1, int(fr.Size().X*pixelsPerPoint)), max(1, int(fr.Size().Y*pixelsPerPoint))
+	width, height := fr.pixels()
 	picture := image.NewPaletted(image.Rect(0, 0, width, height), bar.palette)
 	for row := range height {
 		share := (float64(row) + 0.5) / float64(height)
@@ -85,7 +97,7 @@ func (b colorBar) draw(data draw.Canvas) {
 	fr := frame{Canvas: data}
 	fr.Min.X = data.Max.X + 1.5*gap
 	fr.Max.X = fr.Min.X + barWidth
-	width, height := int(barWidth*pixelsPerPoint), max(1, int(fr.Size().Y*pixelsPerPoint))
+	width, height := fr.pixels()
 	picture := image.NewPaletted(image.Rect(0, 0, width, height), b.palette)
 	for i := range picture.Pix {
 		picture.Pix[i] = b.index(b.value(1 - (float64(i/width)+0.5)/float64(height)))

@@ -90,10 +90,12 @@ func (s scale) ticks(room int) []plot.Tick {
 	}
 	lo, hi := s.value(0), s.value(1)
 	step := RoundStep((hi - lo) / float64(room))
-	if s.Whole {
+	if s.Step > 0 {
+		step = s.Step
+	} else if s.Whole {
 		step = math.Ceil(step)
 	}
-	for k, n := math.Ceil(lo/step-1e-9), 0; k*step <= hi+1e-9*step && n <= room+1; k, n = k+1, n+1 {
+	for k, n := math.Ceil(lo/step-1e-9), 0; k*step <= hi+1e-9*step && n < 50; k, n = k+1, n+1 {
 		ticks = append(ticks, plot.Tick{Value: k * step, Label: tickText(k * step)})
 	}
 	return ticks

@@ -22,11 +22,19 @@ func (f *Figure) drawData(fr frame, xTicks, yTicks []plot.Tick) {
 		}
 	}
 	for i, s := range f.Series {
-		s.draw(fr, f.pen(i))
+		if s.Values != nil && f.Heat != nil {
+			s.drawColored(fr, f.Heat.colorBar())
+		} else {
+			s.draw(fr, f.pen(i))
+		}
 	}
 	for _, l := range f.Labels {
 		if at := fr.at(l.X, l.Y); fr.Contains(at) {
-			writing{text: l.Text, size: labelSize, along: 0.5, color: l.Color}.draw(fr, at)
+			w := writing{text: l.Text, size: labelSize, along: 0.5, color: l.Color}
+			if l.Small {
+				w.size = 0.8 * labelSize
+			}
+			w.draw(fr, at)
 		}
 	}
 }
@@ -63,6 +71,8 @@ func (c Contour) pen() pen {
 
 func (p pen) line() draw.LineStyle {
 	switch p.style {
+	case Thin:
+		return stroke(p.color, 0.9)
 	case Hairline:
 		return stroke(p.color, 0.45)
 	case Dashed:
@@ -88,6 +98,8 @@ func (s Series) draw(fr frame, p pen) {
 	switch {
 	case p.hasLine():
 		p.drawLines(fr, s.X, s.Y)
+	case p.style == Mesh:
+		fr.DrawImage(fr.Rectangle, fr.meshPicture(s.X, s.Y, p.color))
 	case p.style == Fill:
 		for _, ring := range fr.runs(s.X, s.Y) {
 			fr.FillPolygon(p.color, fr.ClipPolygonXY(ring))
@@ -107,6 +119,14 @@ func (s Series) draw(fr frame, p pen) {
 				fr.FillPolygon(p.color, fr.ClipPolygonXY(bar))
 			}
 		}
+	}
+}
+
+func (s Series) drawColored(fr frame, bar colorBar) {
+	for i, v := range s.Values {
+		at := fr.at(s.X[i], s.Y[i])
+		fr.DrawGlyph(draw.GlyphStyle{Color: Gray, Radius: 3, Shape: draw.CircleGlyph{}}, at)
+		fr.DrawGlyph(draw.GlyphStyle{Color: bar.palette[bar.index(v)], Radius: 2.6, Shape: draw.CircleGlyph{}}, at)
 	}
 }
 
