@@ -11,6 +11,8 @@ import (
 
 	"github.com/fastcommittor/committor/fcm"
 	"github.com/fastcommittor/committor/internal/arrays"
+	"github.com/fastcommittor/committor/internal/report"
+	"github.com/fastcommittor/committor/internal/safefile"
 	"github.com/fastcommittor/committor/pairs"
 	"github.com/fastcommittor/committor/potentials"
 	"github.com/fastcommittor/committor/reference"
@@ -24,7 +26,7 @@ func init() {
 			Category: categoryStart,
 			Usage:    "learn the committor of the 10-D triple well, and check it",
 			Description: `Simulates pairs, solves for the true committor by finite elements, trains a model, and scores
-it on fresh points. It leaves its files in a folder, for the other commands.`,
+it on fresh points. It leaves a report in a folder, and its files for the other commands.`,
 			Flags: []cli.Flag{
 				&cli.StringFlag{Name: "out", Aliases: []string{"o"}, Usage: "write the files to the folder `DIR`", Value: "fcm-demo", TakesFile: true},
 				countFlag("pairs", 200_000, "simulate `N` pairs"),
@@ -42,6 +44,7 @@ type demo struct {
 	solution *reference.Solution
 	model    *fcm.Model
 	score    reference.Score
+	truth    *report.Truth
 }
 
 func (d *demo) path(name string) string { return filepath.Join(d.c.String("out"), name) }
@@ -63,6 +66,7 @@ func runDemo(c *cli.Context) error {
 		{"reference", "solving for the true committor by finite elements", "reference.npz", d.solve},
 		{"train", "training", "model.npz", d.train},
 		{"score", "scoring on fresh points between A and B", "truth.npz", d.check},
+		{"report", "drawing the report", "report.html", d.report},
 	}
 	seconds := map[string]float64{}
 	for i, step := range steps {
@@ -144,8 +148,25 @@ func (d *demo) check(path string) error {
 	if d.score, err = reference.Compare(predicted, truth); err != nil {
 		return err
 	}
+	d.truth = &report.Truth{X: x, Predicted: predicted, Q: truth}
 	return arrays.Save(path, "truth", func(w *arrays.Writer) {
 		w.Floats("x", between, len(truth), fresh.Dim)
 		w.Floats("q", truth)
 	})
+}
+
+func (d *demo) report(path string) error {
+	source, err := pairs.Open(d.c.Context, []string{d.path("pairs.npz")}, pairs.Options{})
+	if err != nil {
+		return err
+	}
+	defer source.Close()
+	page, err := report.New(d.c.Context, report.Input{
+		Committor: d.model, Name: "the 10-D triple well", Pairs: source, Truth: d.truth,
+		Sources: []report.Fact{{Name: "Made by", Value: madeBy(d.path("model.npz"))}},
+	})
+	if err != nil {
+		return err
+	}
+	return safefile.Write(path, page.WriteHTML)
 }

@@ -15,22 +15,31 @@ func pairsFlags() []cli.Flag {
 	return []cli.Flag{
 		&cli.StringFlag{Name: "a", Usage: "state A as a `CONDITION` over the features (x1, x2, ... if unnamed), in place of the files' states"},
 		&cli.StringFlag{Name: "b", Usage: "state B as a `CONDITION`"},
-		&cli.StringFlag{
-			Name:        "weights",
-			Usage:       "`SCALE` of several files' weights: shared if they have one constant, separate if each file has its own",
-			DefaultText: "as the files say, or else shared",
-		},
+		weightScaleFlag(),
+	}
+}
+
+func weightScaleFlag() cli.Flag {
+	return &cli.StringFlag{
+		Name:        "weights",
+		Usage:       "`SCALE` of several files' weights: shared if they have one constant, separate if each file has its own",
+		DefaultText: "as the files say, or else shared",
 	}
 }
 
 // openPairs opens PAIRS and prints their warnings. The command need not have pairsFlags.
 func openPairs(c *cli.Context, paths []string) (*pairs.Files, error) {
-	if err := wantChoice(c, "weights", "shared", "separate"); err != nil {
-		return nil, err
-	}
 	options := pairs.Options{A: c.String("a"), B: c.String("b")}
 	if (options.A == "") != (options.B == "") {
 		return nil, usagef("give both --a and --b, or neither")
+	}
+	return openPairsWith(c, paths, options)
+}
+
+// openPairsWith is openPairs with states that do not come from the flags.
+func openPairsWith(c *cli.Context, paths []string, options pairs.Options) (*pairs.Files, error) {
+	if err := wantChoice(c, "weights", "shared", "separate"); err != nil {
+		return nil, err
 	}
 	options.Weights = map[string]pairs.WeightScale{"shared": pairs.Shared, "separate": pairs.ByFile}[c.String("weights")]
 	source, err := pairs.Open(c.Context, paths, options)

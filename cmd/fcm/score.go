@@ -5,9 +5,7 @@ import (
 	"slices"
 
 	"github.com/urfave/cli/v2"
-	"gonum.org/v1/gonum/mat"
 
-	"github.com/fastcommittor/committor/pairs"
 	"github.com/fastcommittor/committor/reference"
 )
 
@@ -41,16 +39,7 @@ func runScore(c *cli.Context) error {
 	if err != nil {
 		return err
 	}
-	var predicted []float64
-	err = eachPointBlock(c, truth.points, q, func(x *mat.Dense, states []pairs.State) error {
-		values, err := predictBlock(q, truth.points, x, states)
-		predicted = append(predicted, values...)
-		if err == nil && truth.committor != nil {
-			values, err = predictBlock(truth.committor, truth.points, x, states)
-			truth.q = append(truth.q, values...)
-		}
-		return err
-	})
+	predicted, err := truth.predict(c, q, nil)
 	if err != nil {
 		return err
 	}

@@ -4,8 +4,12 @@ import (
 	"cmp"
 	"fmt"
 
+	"github.com/urfave/cli/v2"
+	"gonum.org/v1/gonum/mat"
+
 	"github.com/fastcommittor/committor/internal/arrays"
 	"github.com/fastcommittor/committor/md"
+	"github.com/fastcommittor/committor/pairs"
 	"github.com/fastcommittor/committor/reference"
 )
 
@@ -38,6 +42,24 @@ func readTruth(spec, points string) (*truthData, error) {
 		return nil, usagef("%s holds no points x; give them with --points", spec)
 	}
 	return truth, nil
+}
+
+// predict returns q at the truth's points, and evaluates a truth that is a
+// committor there too. If keep is not nil, it sees each block of points.
+func (t *truthData) predict(c *cli.Context, q reference.Committor, keep func(*mat.Dense) error) (predicted []float64, err error) {
+	err = eachPointBlock(c, t.points, q, func(x *mat.Dense, states []pairs.State) error {
+		values, err := predictBlock(q, t.points, x, states)
+		predicted = append(predicted, values...)
+		if err == nil && t.committor != nil {
+			values, err = predictBlock(t.committor, t.points, x, states)
+			t.q = append(t.q, values...)
+		}
+		if err == nil && keep != nil {
+			err = keep(x)
+		}
+		return err
+	})
+	return predicted, err
 }
 
 func (t *truthData) readArrays(spec string) error {

@@ -19,7 +19,6 @@ type comparison struct {
 	// rows lists the points that have a true value, and observed holds it.
 	rows     []int
 	observed []float64
-	// For exact values, Excess equals RMSE.
 	all, barrier reference.ShotScore
 }
 
@@ -29,7 +28,7 @@ func compare(t *Truth) (c *comparison, err error) {
 		return nil, nil
 	}
 	c = &comparison{Truth: t, observed: t.Q}
-	if c.all, err = t.score(); err != nil {
+	if c.all, err = t.Score(); err != nil {
 		return nil, fmt.Errorf("the truth: %w", err)
 	}
 	if t.Shots != nil {
@@ -46,11 +45,12 @@ func compare(t *Truth) (c *comparison, err error) {
 	if t.Shots != nil {
 		part.Hits, part.Shots = pick(t.Hits, rows), pick(t.Shots, rows)
 	}
-	c.barrier, err = part.score()
+	c.barrier, err = part.Score()
 	return c, err
 }
 
-func (t *Truth) score() (reference.ShotScore, error) {
+// Score measures the predictions. For exact values, Excess equals RMSE.
+func (t *Truth) Score() (reference.ShotScore, error) {
 	if t.Shots != nil {
 		return reference.CompareShots(t.Predicted, t.Hits, t.Shots)
 	}
