@@ -13,7 +13,6 @@ import (
 const (
 	gap        vg.Length = 6
 	tickLength vg.Length = 3.5
-	nameRoom   vg.Length = 12 // between the names of a list
 )
 
 // A frame is the rectangle that holds the data. It is laid out here, not by
@@ -53,27 +52,23 @@ func (f *Figure) size() (width, height vg.Length) {
 func (f *Figure) draw(c draw.Canvas) {
 	c = draw.Crop(c, gap, -gap, gap, -gap)
 	x, y := f.scales()
-	xTicks, yTicks := x.ticks(int(c.Size().X/55)), y.ticks(int(c.Size().Y/42))
-	if len(x.Names) > 0 {
-		xTicks = x.ticks(int(0.55 * c.Size().X / nameRoom))
+	// A list is laid out by an estimate of the frame's size, which depends on it in turn.
+	wide, high := 0.6*c.Size().X, c.Size().Y-60
+	if f.EqualScales {
+		high = wide
 	}
-	if len(y.Names) > 0 {
-		yTicks = y.ticks(int((c.Size().Y - 60) / nameRoom))
-	}
-	if len(x.Names) > 0 && len(y.Names) == len(x.Names) {
-		yTicks = y.ticks(int(0.55 * c.Size().X / nameRoom))
-	}
-	upright := len(x.Names) > 0 && (widest(xTicks)+3)*vg.Length(len(xTicks)) > 0.6*c.Size().X
+	xTicks, yTicks := x.marks(c.Size().X/55, wide), y.marks(c.Size().Y/42, high)
+	upright := len(x.Names) > 0 && (xTicks.widest()+3)*vg.Length(len(xTicks.ticks)) > wide
 
 	// The margins, from the frame outwards.
-	yText, xText := tickLength+2+widest(yTicks), tickLength+2+tickSize
+	yText, xText := tickLength+2+yTicks.widest(), tickLength+2+tickSize
 	if upright {
-		xText = tickLength + 2 + widest(xTicks)
+		xText = tickLength + 2 + xTicks.widest()
 	}
 	left, bottom := yText+labelRoom(y.Label), xText+labelRoom(x.Label)
 	right := gap
 	if !upright {
-		right = max(gap, widest(xTicks)/2-gap)
+		right = max(gap, xTicks.widest()/2-gap)
 	}
 	var bar colorBar
 	if f.Heat != nil {
@@ -90,7 +85,7 @@ func (f *Figure) draw(c draw.Canvas) {
 	if f.EqualScales {
 		fr.equalize()
 	}
-	f.drawData(fr, xTicks, yTicks)
+	f.drawData(fr, xTicks.ticks, yTicks.ticks)
 	fr.outline()
 	fr.drawXTicks(xTicks, upright)
 	fr.drawYTicks(yTicks)
@@ -115,9 +110,26 @@ func labelRoom(label string) vg.Length {
 	return labelSize + gap
 }
 
-func widest(ticks []plot.Tick) (width vg.Length) {
-	for _, t := range ticks {
-		width = max(width, textWidth(t.Label, tickSize))
+// marks are the ticks of an axis, with the size of their text.
+type marks struct {
+	ticks []plot.Tick
+	size  vg.Length
+}
+
+// marks gives about count numbers, or as many names as fit into length. Names
+// shrink before any is left out.
+func (s scale) marks(count, length vg.Length) marks {
+	const smallest, spacing = 6.2, 1.12
+	if len(s.Names) == 0 {
+		return marks{s.ticks(int(count)), tickSize}
+	}
+	size := min(max(length/vg.Length(len(s.Names))/spacing, smallest), tickSize)
+	return marks{s.ticks(int(length/size/spacing + 0.01)), size}
+}
+
+func (m marks) widest() (width vg.Length) {
+	for _, t := range m.ticks {
+		width = max(width, textWidth(t.Label, m.size))
 	}
 	return width
 }
@@ -150,24 +162,24 @@ func lengthOf(t plot.Tick) vg.Length {
 	return tickLength
 }
 
-func (fr frame) drawXTicks(ticks []plot.Tick, upright bool) {
-	for _, t := range ticks {
+func (fr frame) drawXTicks(m marks, upright bool) {
+	for _, t := range m.ticks {
 		x := fr.X(fr.x.share(t.Value))
 		fr.StrokeLine2(stroke(Ink, 0.6), x, fr.Min.Y, x, fr.Min.Y-lengthOf(t))
 		at := vg.Point{X: x, Y: fr.Min.Y - tickLength - 2}
 		if upright {
-			writing{text: t.Label, size: tickSize, along: 1, angle: math.Pi / 2}.draw(fr, at)
+			writing{text: t.Label, size: m.size, along: 1, angle: math.Pi / 2}.draw(fr, at)
 		} else {
-			writing{text: t.Label, size: tickSize, along: 0.5}.draw(fr, at.Sub(vg.Point{Y: tickSize / 2}))
+			writing{text: t.Label, size: m.size, along: 0.5}.draw(fr, at.Sub(vg.Point{Y: tickSize / 2}))
 		}
 	}
 }
 
-func (fr frame) drawYTicks(ticks []plot.Tick) {
-	for _, t := range ticks {
+func (fr frame) drawYTicks(m marks) {
+	for _, t := range m.ticks {
 		y := fr.at(0, t.Value).Y
 		fr.StrokeLine2(stroke(Ink, 0.6), fr.Min.X, y, fr.Min.X-lengthOf(t), y)
-		writing{text: t.Label, size: tickSize, along: 1}.draw(fr, vg.Point{X: fr.Min.X - tickLength - 2, Y: y})
+		writing{text: t.Label, size: m.size, along: 1}.draw(fr, vg.Point{X: fr.Min.X - tickLength - 2, Y: y})
 	}
 }
 

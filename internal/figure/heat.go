@@ -5,7 +5,6 @@ import (
 	"image/color"
 	"math"
 
-	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 )
@@ -22,14 +21,14 @@ const (
 type colorBar struct {
 	scale
 	palette color.Palette
-	marks   []plot.Tick
+	marks   marks
 }
 
 func (h *Heat) colorBar() colorBar {
 	var values span
 	values.include(h.Z...)
 	bar := colorBar{scale: Axis{Label: h.Label, Min: h.Min, Max: h.Max}.settle(values, 0)}
-	bar.marks = bar.ticks(6)
+	bar.marks = marks{bar.ticks(6), tickSize}
 	colors, bands := h.Map, min(h.Bands, maxBands)
 	if colors == nil {
 		colors = Viridis
@@ -89,7 +88,7 @@ func (h *Heat) picture(fr frame) image.Image {
 }
 
 func (b colorBar) width() vg.Length {
-	return 1.5*gap + barWidth + tickLength + 2 + widest(b.marks) + labelRoom(b.Label)
+	return 1.5*gap + barWidth + tickLength + 2 + b.marks.widest() + labelRoom(b.Label)
 }
 
 // draw puts the bar to the right of data.
@@ -104,7 +103,7 @@ func (b colorBar) draw(data draw.Canvas) {
 	}
 	fr.DrawImage(fr.Rectangle, picture)
 	fr.outline()
-	for _, t := range b.marks {
+	for _, t := range b.marks.ticks {
 		y := fr.Y(b.share(t.Value))
 		fr.StrokeLine2(stroke(Ink, 0.6), fr.Max.X, y, fr.Max.X+tickLength, y)
 		writing{text: t.Label, size: tickSize}.draw(fr, vg.Point{X: fr.Max.X + tickLength + 2, Y: y})

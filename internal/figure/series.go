@@ -72,7 +72,7 @@ func (c Contour) pen() pen {
 func (p pen) line() draw.LineStyle {
 	switch p.style {
 	case Thin:
-		return stroke(p.color, 0.9)
+		return stroke(p.color, 0.7)
 	case Hairline:
 		return stroke(p.color, 0.45)
 	case Dashed:

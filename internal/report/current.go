@@ -9,7 +9,7 @@ import (
 	"github.com/fastcommittor/committor/reference"
 )
 
-const streamlineCount = 14
+const streamlineCount = 10
 
 func currentFigure(land landscape, solution *reference.Solution, fields []reference.Fields) *figure.Figure {
 	size := land.q.Map(func(k int) float64 { return math.Hypot(fields[k].Current[0], fields[k].Current[1]) })

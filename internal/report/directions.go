@@ -15,7 +15,7 @@ import (
 
 const (
 	// A matrix shows all features up to mostRows, and else the keptRows that count most.
-	mostRows, keptRows = 36, 16
+	mostRows, keptRows = 30, 16
 	mostBars           = 12
 )
 
@@ -32,9 +32,10 @@ func (l *learner) addDirections(page *Page) error {
 			return err
 		}
 		if len(history) > 1 {
-			plots = append(plots, l.scalingPlot("scaling-first", "Scaling matrix of the first iteration", "Where the fit started.", history[0].Scaling()))
+			// What the first iteration learned is what the second used.
+			plots = append(plots, l.scalingPlot("scaling-first", "Scaling matrix after one iteration", "The first update of M^(1/2), in the features' own units.", history[1].Scaling()))
 		}
-		plots = append(plots, l.scalingPlot("scaling-last", "Learned scaling matrix", "After the last iteration. A feature with a pale row plays no part.", l.model.Scaling()))
+		plots = append(plots, l.scalingPlot("scaling-last", "Learned scaling matrix", "M^(1/2) after the last iteration. Among features of like spread, those with a pale row play no part.", l.model.Scaling()))
 	}
 	if len(l.names) > 1 {
 		for k := range l.leading() {

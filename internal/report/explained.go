@@ -28,11 +28,13 @@ func newExplainer(q []float64, rows []int, variables []variable) explainer {
 		// The knots lie half by value and half by rank, to serve both the
 		// crowded basins and the sparse barrier.
 		values := pick(v.values, rows)
-		sorted := slices.Sorted(slices.Values(values))
-		lo, width := sorted[0], max(sorted[len(sorted)-1]-sorted[0], math.SmallestNonzeroFloat64)
+		sorted := pick(v.values, evenly(rows, 2000))
+		slices.Sort(sorted)
+		lo := floats.Min(values)
+		width := max(floats.Max(values)-lo, math.SmallestNonzeroFloat64)
 		e.places = append(e.places, tabulate(len(values), func(i int) float64 {
 			rank, _ := slices.BinarySearch(sorted, values[i])
-			return float64(e.knots-1) * 0.5 * ((values[i]-lo)/width + float64(rank)/float64(len(values)))
+			return float64(e.knots-1) * 0.5 * ((values[i]-lo)/width + float64(rank)/float64(len(sorted)))
 		}))
 	}
 	return e
@@ -136,7 +138,7 @@ func (e explainer) table(title string, variables []variable) *figure.Figure {
 }
 
 func explainedPlots(c *cloud, variables []variable) (plots []Plot) {
-	const fewest, most = 100, 40_000
+	const fewest, most = 100, 20_000
 	for _, subset := range []struct {
 		name, title, caption string
 		rows                 []int

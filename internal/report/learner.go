@@ -113,14 +113,18 @@ func (l *learner) fluxFact(flux float64, interval [2]float64) Fact {
 }
 
 func lossFigure(step string, curves ...figure.Series) *figure.Figure {
+	var all []float64
 	for i := range curves {
 		c := &curves[i]
+		all = append(all, c.Y...)
 		c.X = tabulate(len(c.Y), func(k int) float64 { return float64(k + 1) })
 		if len(c.Y) > 30 {
 			c.Style = figure.Line
 		}
 	}
-	return &figure.Figure{Title: "Loss by " + step, X: figure.Axis{Label: step, Whole: true}, Y: figure.Axis{Label: "loss", Log: true}, Series: curves}
+	// The margins keep a change of a percent from looking large.
+	y := figure.Axis{Label: "loss", Log: true, Min: quantile(all, 0) / 1.3, Max: 1.3 * quantile(all, 1)}
+	return &figure.Figure{Title: "Loss by " + step, X: figure.Axis{Label: step, Whole: true}, Y: y, Series: curves}
 }
 
 // importance returns each feature's share in the directions.

@@ -45,7 +45,8 @@ func halfLine(q figure.Grid) figure.Contour {
 }
 
 func committorHeat(q figure.Grid) *figure.Heat {
-	return banded(q, committorLabel, figure.BlueRed, roundLevels(0, 1, 20))
+	// Without its darkest ends, the map lets contours show.
+	return banded(q, committorLabel, figure.BlueRed[1:len(figure.BlueRed)-1], roundLevels(0, 1, 20))
 }
 
 // A landscape is the committor and an energy over one plane.
@@ -61,7 +62,7 @@ type landscape struct {
 func (l landscape) energyLines(n int) figure.Contour {
 	return figure.Contour{
 		Quantity: l.energyLabel, Grid: l.energy, Levels: roundLevels(quantile(l.energy.Z, 0), l.top, n),
-		Style: figure.Hairline, Color: figure.Faded(figure.Ink, 0.45),
+		Style: figure.Hairline, Color: figure.Faded(figure.Ink, 0.55),
 	}
 }
 
@@ -98,8 +99,12 @@ func (l *learner) landscapeOf(c *cloud, u, v variable) (landscape, *projection) 
 	land := landscape{axes: p.axes, q: p.mean(c.q), states: p.outlines(l.states, c.states)}
 	if c.weights != nil {
 		land.energy, land.energyName, land.energyLabel = p.freeEnergy(), "free energy", energyLabel
-		// The rim of the sampled region is high and noisy.
+		// The rim of the sampled region is high and noisy, but the barrier must show.
 		land.top = quantile(land.energy.Z, 0.85)
+		barrier := pick(land.energy.Z, where(len(land.q.Z), func(k int) bool { return math.Abs(land.q.Z[k]-0.5) < 0.2 }))
+		if pass := quantile(barrier, 0); !math.IsNaN(pass) {
+			land.top = max(land.top, min(pass+5, quantile(land.energy.Z, 1)))
+		}
 	}
 	return land, p
 }

@@ -29,7 +29,7 @@ func meshOutlines(mesh *fem2d.Mesh) (outlines []outline) {
 		for _, t := range inside {
 			for k, nodes := 0, mesh.Triangles[t]; k < 3; k++ {
 				if uses[nodes[3+k]] == 1 {
-					o.xs, o.ys = appendEdge(o.xs, o.ys, mesh, nodes, k)
+					o.xs, o.ys = appendEdge(o.xs, o.ys, mesh, nodes, k, 6)
 				}
 			}
 		}
@@ -48,10 +48,15 @@ func meshOutlines(mesh *fem2d.Mesh) (outlines []outline) {
 	return outlines
 }
 
-// appendEdge adds the edge opposite corner k, and a gap.
-func appendEdge(xs, ys []float64, mesh *fem2d.Mesh, nodes [6]int32, k int) ([]float64, []float64) {
-	a, b := mesh.Nodes[nodes[(k+1)%3]], mesh.Nodes[nodes[(k+2)%3]]
-	return append(xs, a.X, b.X, math.NaN()), append(ys, a.Y, b.Y, math.NaN())
+// appendEdge adds the parabola of the edge opposite corner k in straight pieces, and a gap.
+func appendEdge(xs, ys []float64, mesh *fem2d.Mesh, nodes [6]int32, k, pieces int) ([]float64, []float64) {
+	a, middle, b := mesh.Nodes[nodes[(k+1)%3]], mesh.Nodes[nodes[3+k]], mesh.Nodes[nodes[(k+2)%3]]
+	for i := range pieces + 1 {
+		t := float64(i) / float64(pieces)
+		along := func(a, middle, b float64) float64 { return a*(1-t)*(1-2*t) + 4*middle*t*(1-t) + b*t*(2*t-1) }
+		xs, ys = append(xs, along(a.X, middle.X, b.X)), append(ys, along(a.Y, middle.Y, b.Y))
+	}
+	return append(xs, math.NaN()), append(ys, math.NaN())
 }
 
 func meshFigure(land landscape, mesh *fem2d.Mesh) *figure.Figure {
@@ -62,7 +67,7 @@ func meshFigure(land landscape, mesh *fem2d.Mesh) *figure.Figure {
 		for k, middle := range nodes[3:] {
 			if mesh.Parts[t] == fem2d.Free && !drawn[middle] {
 				drawn[middle] = true
-				edges.X, edges.Y = appendEdge(edges.X, edges.Y, mesh, nodes, k)
+				edges.X, edges.Y = appendEdge(edges.X, edges.Y, mesh, nodes, k, 1)
 			}
 		}
 	}

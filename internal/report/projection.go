@@ -134,6 +134,21 @@ func (p *projection) mean(values []float64) figure.Grid {
 func (p *projection) freeEnergy() figure.Grid {
 	density := p.density(one)
 	g := p.masked(func(k int) float64 { return -p.level[k] - math.Log(density[k]) })
+	// Blurring the logarithm calms the noise of the weights, and only shifts a harmonic well.
+	known := g.Map(func(k int) float64 { return indicator(!math.IsNaN(g.Z[k] - g.Z[k])) })
+	filled := g.Map(func(k int) float64 {
+		if known.Z[k] == 0 {
+			return 0
+		}
+		return g.Z[k]
+	})
+	sums, totals := p.blur(filled.Z, 1.5*p.width), p.blur(known.Z, 1.5*p.width)
+	g = g.Map(func(k int) float64 {
+		if known.Z[k] == 0 {
+			return math.NaN()
+		}
+		return sums[k] / totals[k]
+	})
 	aboveMinimum(g.Z)
 	return g
 }

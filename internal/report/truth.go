@@ -17,8 +17,8 @@ const mostDots = 1200
 type comparison struct {
 	*Truth
 	// rows lists the points that have a true value, and observed holds it.
-	rows     []int
-	observed []float64
+	rows         []int
+	observed     []float64
 	all, barrier reference.ShotScore
 }
 

@@ -60,7 +60,7 @@ func (c *comparison) verdict() Verdict {
 	}
 	reason += "."
 	if c.Shots != nil {
-		reason += fmt.Sprintf(" Without the counting noise of the shots, the error is about %s.", number(worst, 2))
+		reason += fmt.Sprintf(" Without the counting noise of the shots, the larger error is about %s.", number(worst, 2))
 	}
 	switch {
 	case worst > roughError:
