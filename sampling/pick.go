@@ -132,6 +132,9 @@ func (p *picker) recipeForImport(d pairs.Description) (string, error) {
 	if err != nil || slices.ContainsFunc(d.Periods, func(period float64) bool { return period != 0 }) {
 		return "", nil // import then asks for the states
 	}
+	if first := p.set.runs[0]; first.array != nil {
+		recipe.Width = first.array.Width()
+	}
 	return recipe.Encode()
 }
 
