@@ -13,10 +13,7 @@ type Integrals struct {
 }
 
 const (
-	// A patch is subdivided while that changes an integral by more than
-	// patchTolerance of the whole, and of itself.
-	patchTolerance = 1e-7
-	deepestPatch   = 10
+	deepestPatch = 10
 	// gentle is a range of the log weight that the rule integrates without a check.
 	gentle = 0.3
 )
@@ -32,13 +29,16 @@ type patch struct {
 type integrator struct {
 	*Problem
 	*Solution
-	rough [2]float64 // the logarithms of the integrals, before any subdivision
+	// A patch is subdivided while that changes an integral by more than this
+	// fraction of itself, and a hundredth of it of the whole.
+	tolerance float64
+	rough     [2]float64 // the logarithms of the integrals, before any subdivision
 }
 
-// Integrate computes the integrals of a solution of pr. The mesh is coarse
-// where u is flat, so it subdivides until the weight is resolved too.
-func (s *Solution) Integrate(ctx context.Context, pr Problem) (Integrals, error) {
-	in := &integrator{Problem: &pr, Solution: s}
+// Integrate computes the integrals of a solution of pr, to a relative tolerance. The
+// mesh is coarse where u is flat, so it subdivides until the weight is resolved.
+func (s *Solution) Integrate(ctx context.Context, pr Problem, tolerance float64) (Integrals, error) {
+	in := &integrator{Problem: &pr, Solution: s, tolerance: min(tolerance/100, 1e-6)}
 	patches := make([]patch, len(s.Mesh.Triangles))
 	err := inChunks(ctx, len(patches), func(i int) (err error) {
 		patches[i], err = in.measure(i, [3]Point(localNodes[:3]))
@@ -95,7 +95,7 @@ func (in *integrator) measure(triangle int, corners [3]Point) (p patch, err erro
 // tolerance of an integral.
 func (in *integrator) matters(amounts [2]float64, level float64) bool {
 	for k, amount := range amounts {
-		if timesExp(amount, level-in.rough[k]) > patchTolerance/100 {
+		if timesExp(amount, level-in.rough[k]) > in.tolerance/100 {
 			return true
 		}
 	}
@@ -123,7 +123,7 @@ func (in *integrator) subdivide(triangle int, p patch, depth int) (patch, error)
 	var doubts [2]float64
 	for k, sum := range joined.sums {
 		doubts[k] = math.Abs(sum-timesExp(p.sums[k], p.level-joined.level)) / 64
-		if doubts[k] < patchTolerance*sum {
+		if doubts[k] < in.tolerance*sum {
 			doubts[k] = 0
 		}
 	}

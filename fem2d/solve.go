@@ -25,8 +25,10 @@ type Settings struct {
 	Tolerance float64
 	// MaxUnknowns stops the refinement short of the tolerance. The default is 2e6.
 	MaxUnknowns int
+	// WeightedOnly leaves Errors.Area and Errors.Core unbounded.
+	WeightedOnly bool
 	// Progress is called after each solve.
-	Progress func(unknowns int, errors Errors)
+	Progress func(unknowns int)
 }
 
 // Errors are estimates of how far a solution is from the exact one.
@@ -70,6 +72,9 @@ func Solve(ctx context.Context, pr Problem, settings Settings) (*Solution, error
 		return nil, errors.New("fem2d: the tolerance and the number of unknowns must be positive")
 	}
 	goals := Errors{tolerance, tolerance, tolerance, tolerance, math.Sqrt(tolerance)}
+	if settings.WeightedOnly {
+		goals.Area, goals.Core = math.Inf(1), math.Inf(1)
+	}
 	essentials := goals
 	essentials.Area, essentials.Overlap = math.Inf(1), math.Inf(1)
 	t := newTree(&pr, startingSquares)
@@ -81,7 +86,7 @@ func Solve(ctx context.Context, pr Problem, settings Settings) (*Solution, error
 			return nil, err
 		}
 		if settings.Progress != nil {
-			settings.Progress(r.Unknowns, r.Errors)
+			settings.Progress(r.Unknowns)
 		}
 		// The rest waits for a mesh that has found the bottleneck.
 		var bisections []int8
@@ -114,7 +119,7 @@ func (r *round) chooseBisections(goals [measures]float64, budget int, first bool
 	for caution := 1.0; caution > 0.1; caution *= 0.7 {
 		var bisections []int8
 		for m, current := range r.Errors.byMeasure() {
-			if current <= goals[m] && !(first && measure(m) != ofOverlap) || r.estimate.totals[m] == 0 {
+			if current <= goals[m] && !(first && measure(m) != ofOverlap && !math.IsInf(goals[m], 1)) || r.estimate.totals[m] == 0 {
 				continue
 			}
 			if bisections == nil {

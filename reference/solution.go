@@ -64,7 +64,7 @@ type Summary struct {
 	PathError float64 `json:"path_error_estimate"`
 	FluxError float64 `json:"flux_error_estimate"`
 	Tolerance float64 `json:"tolerance"`
-	// Converged reports that all three estimates are within the tolerance.
+	// Converged reports that the estimates that were asked for are within the tolerance.
 	Converged bool     `json:"converged"`
 	Triangles int      `json:"triangles"`
 	Unknowns  int      `json:"unknowns"`

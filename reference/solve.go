@@ -25,10 +25,13 @@ type Settings struct {
 	// MaxUnknowns stops the refinement short of the tolerance, with a warning.
 	// The default is 2e6.
 	MaxUnknowns int
+	// PathsOnly asks for the tolerance on the transition paths and in the flux,
+	// and not over the whole box. That is far cheaper under high barriers.
+	PathsOnly bool
 	// Periodic joins the two ends of the box along x1 and along x2.
 	Periodic [2]bool
-	// Progress, if set, is called after each solve with the largest estimate.
-	Progress func(unknowns int, estimate float64)
+	// Progress, if set, is called after each solve.
+	Progress func(unknowns int)
 }
 
 // Solve computes the committor of a system that reduces to x1 and x2, from
@@ -47,15 +50,12 @@ func Solve(ctx context.Context, system *potentials.System, settings Settings) (*
 	if err != nil {
 		return nil, err
 	}
-	refinement := fem2d.Settings{Tolerance: tolerance, MaxUnknowns: settings.MaxUnknowns}
-	if settings.Progress != nil {
-		refinement.Progress = func(unknowns int, e fem2d.Errors) { settings.Progress(unknowns, max(e.Area, e.Weighted, e.Energy)) }
-	}
+	refinement := fem2d.Settings{Tolerance: tolerance, MaxUnknowns: settings.MaxUnknowns, WeightedOnly: settings.PathsOnly, Progress: settings.Progress}
 	solved, err := fem2d.Solve(ctx, p.equation, refinement)
 	if err != nil {
 		return nil, p.explain(err)
 	}
-	integrals, err := solved.Integrate(ctx, p.equation)
+	integrals, err := solved.Integrate(ctx, p.equation, tolerance)
 	if err != nil {
 		return nil, p.explain(err)
 	}
@@ -64,7 +64,7 @@ func Solve(ctx context.Context, system *potentials.System, settings Settings) (*
 		return nil, err
 	}
 	summary := p.summary
-	summary.setAccuracy(solved, tolerance)
+	summary.setAccuracy(solved, tolerance, settings.PathsOnly)
 	if err := summary.setRates(solved, integrals); err != nil {
 		return nil, err
 	}
@@ -78,9 +78,9 @@ func (s *Summary) warnf(format string, args ...any) {
 	s.Warnings = append(s.Warnings, fmt.Sprintf(format, args...))
 }
 
-func (s *Summary) setAccuracy(solved *fem2d.Solution, tolerance float64) {
+func (s *Summary) setAccuracy(solved *fem2d.Solution, tolerance float64, pathsOnly bool) {
 	s.Error, s.PathError, s.FluxError = solved.Errors.Area, solved.Errors.Weighted, solved.Errors.Energy
-	s.Tolerance, s.Converged = tolerance, max(s.Error, s.PathError, s.FluxError) <= tolerance
+	s.Tolerance, s.Converged = tolerance, max(s.PathError, s.FluxError) <= tolerance && (pathsOnly || s.Error <= tolerance)
 	s.Triangles, s.Unknowns = len(solved.Mesh.Triangles), solved.Unknowns
 	switch {
 	case s.Converged:

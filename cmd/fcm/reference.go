@@ -35,6 +35,7 @@ potential or a free-energy surface on a grid. Without --box it finds one.
 				&cli.StringFlag{Name: "periodic", Usage: "the periodic `AXES`, such as x1 or x1,x2; PLUMED's files mark their own"},
 				&cli.StringSliceFlag{Name: "start", Usage: "a point `X1,X2` in a state that is hard to find; may be repeated"},
 				&cli.Float64Flag{Name: "tolerance", Usage: "refine until the RMS error of q and the relative error of the flux are below `E`", Value: 1e-5},
+				&cli.BoolFlag{Name: "paths-only", Usage: "meet the tolerance on the transition paths and in the flux, not over the whole box", DisableDefaultText: true},
 				countFlag("max-unknowns", 2_000_000, "stop refining at `N` unknowns"),
 				outFlag("write the reference to `FILE` (.npz)"),
 				optionalOutputFlag("vtk", "also write the mesh and fields to `FILE` (.vtk or .vtu), for ParaView"),
@@ -55,8 +56,8 @@ func runReference(c *cli.Context) error {
 		return usagef("--grid must be at least 2")
 	}
 	settings := reference.Settings{
-		Tolerance: c.Float64("tolerance"), MaxUnknowns: c.Int("max-unknowns"),
-		Progress: func(unknowns int, _ float64) { showProgress("unknowns", unknowns, 0) },
+		Tolerance: c.Float64("tolerance"), MaxUnknowns: c.Int("max-unknowns"), PathsOnly: c.Bool("paths-only"),
+		Progress: func(unknowns int) { showProgress("unknowns", unknowns, 0) },
 	}
 	var (
 		system   *potentials.System
