@@ -29,7 +29,7 @@ func (f *fitter) finish(ctx context.Context, t *trial) (*Model, error) {
 		}
 	}
 	plain, margin := ratioWithMargin(losses, windows)
-	fitted, heldOut = max(plain+fitted/floats.Sum(windows), 0), max(plain+heldOut/floats.Sum(windows), 0)
+	fitted, heldOut = plain*max(1+fitted/n.at.loss(), 0), plain*max(1+heldOut/n.at.loss(), 0)
 	loss, edges := (fitted+heldOut)/2, checks.edgeErrors()
 	// States that seem smaller than they are lower the flux.
 	f.summary.Flux = f.data.flux(loss)

@@ -17,8 +17,9 @@ const (
 	sampleSize = 12_000
 	// roughRank is the rank of the fits that only serve to find the directions.
 	roughRank = 48
-	// dampingPower is the power to which an update of M is raised.
-	dampingPower = 0.6
+	// A descent ends with a step that lowers the loss by less than this share.
+	// The error that such a step leaves is of second order.
+	settledOnSample, settledOnAll = 0.01, 0.03
 )
 
 // A fitter holds what the steps of the method auto share.
@@ -33,7 +34,8 @@ type fitter struct {
 	sampleIsAll bool
 	pool        pool
 	// cap is the current [clipping.Cap].
-	cap float64
+	cap     float64
+	evening evening
 
 	summary  Summary
 	progress func()
@@ -114,7 +116,7 @@ func (f *fitter) checkMemory() error {
 
 // fitRoughly makes the first fit, and draws the sample again by its light.
 func (f *fitter) fitRoughly(ctx context.Context) (*trial, error) {
-	d := design{bandwidth: cmp.Or(f.settings.Bandwidth, 1), rank: min(cmp.Or(f.settings.Rank, roughRank), roughRank)}
+	d := design{bandwidth: cmp.Or(f.settings.Bandwidth, 1), rank: f.rankUpTo(roughRank)}
 	d.shape = f.coordinates.firstMap(math.MaxInt)
 	if f.settings.Iterations == 1 && f.settings.Directions > 0 {
 		d.shape = f.coordinates.firstMap(f.settings.Directions)
@@ -127,13 +129,17 @@ func (f *fitter) fitRoughly(ctx context.Context) (*trial, error) {
 }
 
 func (f *fitter) updatedDesign(ctx context.Context, t *trial) design {
-	power := dampingPower
+	d, spectrum := t.design, f.gradientSpectrum(&t.surface)
+	d.rank, d.shape = f.rankUpTo(2*roughRank), spectrum.damped()
 	if !ablation.On(ctx, ablation.Damping) {
-		power = 1
+		d.shape = scaleColumns(spectrum.covectors, mapped(spectrum.shares, math.Sqrt))
 	}
-	d := t.design
-	d.shape = f.gradientSpectrum(&t.surface).damped(power, math.MaxInt)
 	return d
+}
+
+// rankUpTo keeps the fits before the last within a rank that the user has given.
+func (f *fitter) rankUpTo(rank int) int {
+	return min(cmp.Or(f.settings.Rank, rank), rank)
 }
 
 // refit fits a design to the sample, starting from an earlier trial if there is one.
@@ -142,7 +148,7 @@ func (f *fitter) refit(ctx context.Context, earlier *trial, d design) (*trial, e
 	if err != nil {
 		return nil, err
 	}
-	return t, f.descend(ctx, t, descent{f.linearizeSample, 40, 0.01, true})
+	return t, f.descend(ctx, t, descent{f.linearizeSample, 40, settledOnSample, true})
 }
 
 // fitAll fits the chosen design to all pairs.
@@ -156,10 +162,13 @@ func (f *fitter) fitAll(ctx context.Context, t *trial) (*trial, error) {
 			return nil, err
 		}
 	}
+	if f.sampleIsAll && ablation.On(ctx, ablation.Evening) {
+		f.evening = f.eveningFor(&t.surface)
+	}
 	if !ablation.On(ctx, ablation.AllPairs) {
 		return t, nil
 	}
-	return t, f.descend(ctx, t, descent{f.linearizeAll, 8, 0.002, true})
+	return t, f.descend(ctx, t, descent{f.linearizeAll, 8, settledOnAll, true})
 }
 
 // record notes an iteration before the last.

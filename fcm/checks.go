@@ -78,7 +78,7 @@ func (c *checkSums) edgeErrors() (errors [2]float64) {
 }
 
 const (
-	fewestCrossings       = 10
+	fewestCrossings       = 5
 	fewestCrossingBatches = 4
 	fewestBarrierPairs    = 30
 	greatestDisagreement  = 0.1

@@ -1,14 +1,20 @@
 package fcm
 
 import (
+	"cmp"
 	"context"
-	"math"
+
+	"github.com/fastcommittor/committor/internal/simd"
 )
 
 // Each choice has an incumbent, which a challenger replaces only if its
-// held-out loss is lower by more than the standard error of the difference.
+// held-out loss is lower by more than a margin, in standard errors of the difference.
 
 const (
+	usualMargin = 2
+	// A missing direction costs far more than a spare one.
+	directionMargin = 1
+
 	mostDirections = 6
 	greatestRank   = 256
 )
@@ -26,10 +32,14 @@ func (f *fitter) challenge(ctx context.Context, incumbent *trial, d design) (*tr
 	if err != nil {
 		return nil, false, err
 	}
-	if err := f.descend(ctx, t, descent{f.linearizeSample, 8, 0.01, false}); err != nil {
+	if err := f.descend(ctx, t, descent{f.linearizeSample, 8, settledOnSample, false}); err != nil {
 		return nil, false, err
 	}
-	return t, t.heldOut.beats(incumbent.heldOut), nil
+	margin := float64(usualMargin)
+	if t.surface.directions() > incumbent.surface.directions() {
+		margin = directionMargin
+	}
+	return t, t.heldOut.beats(incumbent.heldOut, margin), nil
 }
 
 // holdCap fixes the cap at which the incumbent was last measured, so that
@@ -40,68 +50,72 @@ func (f *fitter) holdCap(incumbent *trial) {
 	}
 }
 
-// climb applies a change for as long as it wins, and reports whether it ever did.
-// The change returns false when it has reached its limit.
-func (f *fitter) climb(ctx context.Context, t *trial, change func(*design) bool) (best *trial, won bool, err error) {
+// A move changes a design, or returns false if that is at its limit.
+type move func(d *design) bool
+
+// climb makes the first of the moves that wins, until none does, and reports
+// whether it made any.
+func (f *fitter) climb(ctx context.Context, t *trial, moves ...move) (best *trial, won bool, err error) {
 	f.holdCap(t)
-	for {
+	for i := 0; i < len(moves); i++ {
 		d := t.refined()
-		if !change(&d) {
-			return t, won, nil
+		if !moves[i](&d) {
+			continue
 		}
 		next, wins, err := f.challenge(ctx, t, d)
-		if err != nil || !wins {
-			return t, won, err
+		if err != nil {
+			return nil, false, err
 		}
-		t, won = next, true
+		if wins {
+			t, won, i = next, true, -1
+		}
 	}
+	return t, won, nil
 }
 
 // chooseDirections cuts the map to a few directions, starting from two, and
 // from here on lets the fits tilt it.
 func (f *fitter) chooseDirections(ctx context.Context, full *trial) (*trial, error) {
 	spectrum, dim := f.gradientSpectrum(&full.surface), f.coordinates.dim()
-	d := full.design
-	d.shape, d.tilts = spectrum.cut(min(2, dim)), true
-	if f.settings.Directions > 0 {
-		d.shape = spectrum.cut(min(f.settings.Directions, dim))
+	reshape := func(d *design, shape simd.Matrix) bool {
+		d.shape, d.tilts = shape, true
+		d.rank = f.rankUpTo(roughRank * min(max(shape.Cols-1, 1), 3))
+		return true
 	}
+	d := full.design
+	reshape(&d, spectrum.cut(min(cmp.Or(f.settings.Directions, 2), dim)))
 	t, err := f.refit(ctx, full, d)
 	if err != nil || f.settings.Directions > 0 {
 		return t, err
 	}
-	for _, by := range []int{1, -1} {
-		var won bool
-		t, won, err = f.climb(ctx, t, func(d *design) bool {
-			k := d.shape.Cols + by
-			if k < 1 || k > min(mostDirections, dim) {
-				return false
-			}
-			d.shape = spectrum.cut(k)
-			return true
+	most := min(mostDirections, dim)
+	t, won, err := f.climb(ctx, t,
+		func(d *design) bool { return d.shape.Cols < most && reshape(d, spectrum.cut(d.shape.Cols+1)) },
+		func(d *design) bool {
+			return d.shape.Cols < most && reshape(d, spectrum.widened(f.workspace(), d.shape))
 		})
-		if err != nil || won {
-			break
-		}
+	if err != nil || won {
+		return t, err
 	}
+	t, _, err = f.climb(ctx, t, func(d *design) bool { return d.shape.Cols > 1 && reshape(d, spectrum.cut(1)) })
 	return t, err
 }
 
-func (f *fitter) chooseBandwidth(ctx context.Context, t *trial) (_ *trial, err error) {
+func (f *fitter) chooseBandwidth(ctx context.Context, t *trial) (*trial, error) {
 	f.progress()
 	if f.settings.Bandwidth > 0 {
 		return t, nil
 	}
 	const widest = 16
-	for _, factor := range []float64{0.5, 2} {
-		var won bool
-		t, won, err = f.climb(ctx, t, func(d *design) bool {
+	times := func(factor float64) move {
+		return func(d *design) bool {
 			d.bandwidth *= factor
-			return math.Abs(math.Log(d.bandwidth)) <= math.Log(widest)
-		})
-		if err != nil || won {
-			break
+			return d.bandwidth <= widest && d.bandwidth >= 1.0/widest
 		}
+	}
+	t, won, err := f.climb(ctx, t, times(0.5))
+	if err == nil && !won {
+		t, _, err = f.climb(ctx, t, times(2))
 	}
 	return t, err
 }
@@ -112,18 +126,20 @@ func (f *fitter) chooseRank(ctx context.Context, t *trial) (_ *trial, err error)
 		return t, nil
 	}
 	t, _, err = f.climb(ctx, t, func(d *design) bool {
-		d.rank *= 2
-		return d.rank <= greatestRank
+		room := d.rank < greatestRank
+		d.rank = min(2*d.rank, greatestRank)
+		return room
 	})
 	return t, err
 }
 
-// finalRank allows for the detail that all pairs can resolve, and the sample cannot.
+// finalRank allows for the detail that all pairs can resolve, and the sample
+// cannot, unless the sample already leaves most coefficients to the ridge.
 func (f *fitter) finalRank(t *trial) int {
 	switch {
 	case f.settings.Rank > 0:
 		return f.settings.Rank
-	case f.sampleIsAll:
+	case f.sampleIsAll || t.last == nil || t.last.determined(f.workspace(), t.root) < float64(t.rank)/4:
 		return t.rank
 	}
 	return min(2*t.rank, greatestRank)
@@ -144,14 +160,21 @@ func (f *fitter) chooseRidge(ctx context.Context, t *trial) error {
 			if err != nil {
 				return err
 			}
-			if !heldOut.beats(t.heldOut) {
+			if !heldOut.beats(t.heldOut, usualMargin) {
 				break
 			}
 			n.prior, t.heldOut = p, heldOut
 		}
 		if n.prior.ridge != ridge {
 			t.stiffness = n.prior.ridge / n.noise
-			return f.descend(ctx, t, descent{f.linearizeAll, 4, 0.002, false})
+			if err := n.solve(f.workspace()); err != nil {
+				return err
+			}
+			if n.gain < 2*settledOnAll*n.at.loss() {
+				t.surface = n.origin.moved(1, n.step)
+				return nil
+			}
+			return f.descend(ctx, t, descent{f.linearizeAll, 4, settledOnAll, false})
 		}
 	}
 	return nil

@@ -10,8 +10,6 @@ type clipping struct {
 	Cap, Previous float64
 }
 
-var noClipping = clipping{math.Inf(1), math.Inf(1)}
-
 // clip returns the loss of a share, and its derivative in the share.
 func clip(share, limit float64) (loss, slope float64) {
 	if share <= limit {

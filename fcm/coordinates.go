@@ -123,7 +123,10 @@ func (c *coordinates) relevance(w *workspace, total simd.Matrix) simd.Matrix {
 		return indicator(r < low || r > high) * math.Pow(1-min(r, 1/r), 2)
 	})
 
-	apart := floats.SubTo(make([]float64, dim), b.mean, a.mean)
+	// Fisher's discriminant tells the states apart.
+	const leastRatio = 0.01
+	precision := spectral(w, ratios, axes, func(r float64) float64 { return 1 / max(r, leastRatio) })
+	apart := timesMatrix(floats.SubTo(make([]float64, dim), b.mean, a.mean), precision)
 	pace := trace(c.steps) / float64(dim)
 	if length := floats.Norm(apart, 2); length > 0 {
 		floats.Scale(1/length, apart)
@@ -132,7 +135,7 @@ func (c *coordinates) relevance(w *workspace, total simd.Matrix) simd.Matrix {
 			floats.AddScaled(m.Row(i), v, apart)
 		}
 	}
-	const slowShare = 0.05
+	const slowShare = 0.1
 	paces, modes := eigenpairs(c.steps)
 	m.Add(spectral(w, paces, modes, func(p float64) float64 { return slowShare * math.Pow(min(1, (pace+1e-300)/p), 2) }))
 	return m

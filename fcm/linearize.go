@@ -22,7 +22,7 @@ type linearization struct {
 }
 
 type batchSums struct {
-	// Loss is clipped, and Plain is not.
+	// Loss is that of the objective, and Plain is Σ w·Δq².
 	Loss, Plain float64
 	// Windows is the weight of all windows. A sample leaves it out.
 	Windows float64
@@ -68,7 +68,13 @@ func (l *linearization) loss() (sum float64) {
 type linearizeTask struct {
 	Preparation preparation
 	Surface     surface
-	Clipping    clipping
+	Objective   objective
+}
+
+// An objective says how the loss departs from the plain Σ w·Δq².
+type objective struct {
+	Clipping clipping
+	Evening  evening
 }
 
 func (t *linearizeTask) worker(d *dataset) chunkWorker {
@@ -78,7 +84,7 @@ func (t *linearizeTask) worker(d *dataset) chunkWorker {
 		if err != nil {
 			return partial{}, err
 		}
-		l := linearize(w, &diff, t.Clipping, w.working.byFold(&w.reordered))
+		l := linearize(w, &diff, t.Objective, w.working.byFold(&w.reordered))
 		for i, weight := range windows {
 			l.Batches[i].Windows = weight
 		}
@@ -86,17 +92,17 @@ func (t *linearizeTask) worker(d *dataset) chunkWorker {
 	}
 }
 
-func (f *fitter) linearizeAll(ctx context.Context, s *surface, c clipping) (*linearization, error) {
-	result, err := f.data.run(ctx, job{Linearize: &linearizeTask{f.preparation, *s, c}})
+func (f *fitter) linearizeAll(ctx context.Context, s *surface, o objective) (*linearization, error) {
+	result, err := f.data.run(ctx, job{Linearize: &linearizeTask{f.preparation, *s, o}})
 	return &result.Linearization, err
 }
 
-func (f *fitter) linearizeSample(ctx context.Context, s *surface, c clipping) (*linearization, error) {
+func (f *fitter) linearizeSample(ctx context.Context, s *surface, o objective) (*linearization, error) {
 	const pieceRows = 2 * blockRows
 	diff, total := s.differentiator(), new(linearization)
 	err := par.Ordered(ctx, f.sample.len()/pieceRows+1, func(worker, i int) (*linearization, error) {
 		piece := f.sample.slice(i*pieceRows, min((i+1)*pieceRows, f.sample.len()))
-		return linearize(&f.data.workspaces[worker], &diff, c, piece), nil
+		return linearize(&f.data.workspaces[worker], &diff, o, piece), nil
 	}, func(_ int, l *linearization) error {
 		total.add(l)
 		return nil
@@ -108,7 +114,7 @@ func (f *fitter) linearizeSample(ctx context.Context, s *surface, c clipping) (*
 const kernelRows = 32
 
 // linearize works through pairs that are in order of fold. The result lives in w.
-func linearize(w *workspace, diff *differentiator, c clipping, p workingPairs) *linearization {
+func linearize(w *workspace, diff *differentiator, o objective, p workingPairs) *linearization {
 	l, size := &w.linearization, diff.parameters()
 	l.reset(size)
 	for lo, hi := 0, 0; lo < p.len(); lo = hi {
@@ -119,7 +125,7 @@ func linearize(w *workspace, diff *differentiator, c clipping, p workingPairs) *
 		w.rows.ResizePadded(hi-lo, size)
 		for from := lo; from < hi; from += kernelRows {
 			to := min(from+kernelRows, hi)
-			l.fillRows(w, w.rows.RowRange(from-lo, to-lo), diff, c, p.slice(from, to))
+			l.fillRows(w, w.rows.RowRange(from-lo, to-lo), diff, o, p.slice(from, to))
 		}
 		gram := &l.Grams[fold]
 		if gram.Rows == 0 {
@@ -132,7 +138,7 @@ func linearize(w *workspace, diff *differentiator, c clipping, p workingPairs) *
 }
 
 // fillRows stores the rows of J for a few pairs, and adds them to all sums but the Grams.
-func (l *linearization) fillRows(w *workspace, rows simd.Matrix, diff *differentiator, c clipping, p workingPairs) {
+func (l *linearization) fillRows(w *workspace, rows simd.Matrix, diff *differentiator, o objective, p workingPairs) {
 	x, y := &w.atStarts, &w.atEnds
 	diff.evaluate(w, x, p.starts())
 	diff.evaluate(w, y, p.ends())
@@ -145,15 +151,16 @@ func (l *linearization) fillRows(w *workspace, rows simd.Matrix, diff *different
 		if x.q[i] > 0.5 {
 			change = y.rest[i] - x.rest[i]
 		}
-		share := pair.Weight * change * change
-		loss, slope := clip(share, c.Cap)
+		weight := pair.Weight * o.Evening.factor(p.X[i*p.Dim:][:p.Dim], p.Y[i*p.Dim:][:p.Dim])
+		share := weight * change * change
+		loss, slope := clip(share, o.Clipping.Cap)
 		batch := &l.Batches[pair.Batch]
 		batch.Loss += pair.Copies * loss
-		batch.Plain += pair.Copies * share
-		l.Spread.include(pair.Copies, change, share, slope, c)
+		batch.Plain += pair.Copies * pair.Weight * change * change
+		l.Spread.include(pair.Copies, change, share, slope, o.Clipping)
 		l.Checks.include(pair, x.q[i], y.q[i])
 
-		root := math.Sqrt(pair.Copies * pair.Weight * slope)
+		root := math.Sqrt(pair.Copies * weight * slope)
 		residuals[i] = root * change
 		x.dq[i] *= root
 		y.dq[i] *= root

@@ -16,6 +16,8 @@ type spectrum struct {
 	shares []float64
 	// covectors has, as columns, the maps from t to the eigenvectors' coordinates.
 	covectors simd.Matrix
+	// steps is the diffusion tensor, in which the covectors are orthonormal.
+	steps simd.Matrix
 }
 
 func (f *fitter) gradientSpectrum(s *surface) spectrum {
@@ -39,13 +41,14 @@ func (f *fitter) gradientSpectrum(s *surface) spectrum {
 	toEven := product(w, transposed(s.Map), scaleColumns(modes, mapped(paces, math.Sqrt)))
 	values, vectors := eigenpairs(congruent(w, outer, toEven))
 	floats.Scale(1/values[0], values)
-	return spectrum{values, product(w, scaleColumns(modes, mapped(paces, inverseRoot)), vectors)}
+	return spectrum{values, product(w, scaleColumns(modes, mapped(paces, inverseRoot)), vectors), steps}
 }
 
-// damped returns the map for M to the given power. A power below 1 keeps the
-// update from losing a direction for good.
-func (s spectrum) damped(power float64, directions int) simd.Matrix {
-	return scaleColumns(s.covectors, mapped(s.shares[:min(directions, len(s.shares))], func(v float64) float64 { return math.Pow(v, power/2) }))
+// damped returns the map for M to a power below 1, with a floor. The plain
+// update can lose a direction for good.
+func (s spectrum) damped() simd.Matrix {
+	const power, leastScale = 0.6, 0.12
+	return scaleColumns(s.covectors, mapped(s.shares, func(v float64) float64 { return max(math.Pow(v, power/2), leastScale) }))
 }
 
 // cut returns the map onto the k leading directions. A direction that is kept
@@ -60,4 +63,25 @@ func (s spectrum) cut(k int) simd.Matrix {
 		scales[j] = max(math.Sqrt(s.shares[j]), min(leastScale, greatestSpread/relativeSpread))
 	}
 	return scaleColumns(s.covectors, scales)
+}
+
+// widened adds to a map the direction along which q changes most, of those
+// that the map does not have.
+func (s spectrum) widened(w *workspace, linear simd.Matrix) simd.Matrix {
+	const addedScale = 0.4
+	dim, k := linear.Rows, linear.Cols
+	// In the eigenvectors' coordinates, lengths and angles are plain ones.
+	has := product(w, transposed(s.covectors), product(w, s.steps, linear))
+	gram := simd.NewMatrix(dim, dim)
+	w.MulTransB(gram, has, has)
+	lengths, axes := eigenpairs(gram)
+	lacks := axes.ColRange(k, dim)
+	_, leading := eigenpairs(congruent(w, scaleColumns(identity(dim), s.shares), lacks))
+	added := product(w, s.covectors, product(w, lacks, leading.ColRange(0, 1)))
+
+	scale := min(addedScale*math.Sqrt(lengths[0]), floats.Norm(linear.Data, 2)/floats.Norm(added.Data, 2))
+	wider := simd.NewMatrix(dim, k+1)
+	wider.ColRange(0, k).CopyFrom(linear)
+	wider.ColRange(k, k+1).CopyFrom(scaled(scale, added))
+	return wider
 }

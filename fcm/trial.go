@@ -127,7 +127,7 @@ func (t *trial) regress(w *workspace, points simd.Matrix, targets, weights []flo
 
 // A descent says how a trial is fitted.
 type descent struct {
-	linearize func(context.Context, *surface, clipping) (*linearization, error)
+	linearize func(context.Context, *surface, objective) (*linearization, error)
 	steps     int
 	// settled is the share of the loss below which a step's gain ends the descent.
 	settled float64
@@ -142,7 +142,7 @@ func (f *fitter) descend(ctx context.Context, t *trial, d descent) error {
 	t.last = nil
 	length, previousCap := 1.0, f.cap
 	for left := d.steps - 1; ; left-- {
-		l, err := d.linearize(ctx, &t.surface, clipping{f.cap, previousCap})
+		l, err := d.linearize(ctx, &t.surface, objective{clipping{f.cap, previousCap}, f.evening})
 		if err != nil {
 			return err
 		}

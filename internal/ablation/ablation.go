@@ -17,11 +17,12 @@ const (
 	Damping      Part = "damped scaling"
 	Tilt         Part = "Gauss–Newton on the map"
 	Sparsity     Part = "prior on the map"
+	Evening      Part = "evened steps"
 	AllPairs     Part = "passes over all pairs"
 )
 
 // Parts lists them all.
-var Parts = []Part{Link, FirstScaling, Tempering, Clipping, Importance, Damping, Tilt, Sparsity, AllPairs}
+var Parts = []Part{Link, FirstScaling, Tempering, Clipping, Importance, Damping, Tilt, Sparsity, Evening, AllPairs}
 
 type key struct{}
 
