@@ -63,12 +63,12 @@ func TestAutoObeysSettings(t *testing.T) {
 	for kernel := range radials {
 		var seen []int
 		m := fitted(t, set, Settings{
-			Kernel: kernel, Rank: 23, Bandwidth: 0.7, Ridge: 1e-9, Directions: 3, Iterations: 4,
+			Kernel: kernel, Rank: 23, Bandwidth: 1.7, Ridge: 1e-9, Directions: 3, Iterations: 4,
 			OnIteration: func(i int, _ *Model) { seen = append(seen, i) },
 		})
 		got, e := m.Summary(), m.Expansion()
 		if _, k := e.Map.Dims(); k != 3 || e.Kernel != kernel || len(e.Coefficients) > 23 || len(e.Coefficients) < 20 ||
-			got.Bandwidth != 0.7 || got.Ridge != 1e-9 || !slices.Equal(seen, []int{1, 2, 3, 4}) {
+			got.Bandwidth != 1.7 || got.Ridge != 1e-9 || !slices.Equal(seen, []int{1, 2, 3, 4}) {
 			t.Errorf("%s: %d directions, iterations %v, summary %+v", kernel, k, seen, got)
 		}
 		if rmse := s.rmse(t, m); !(rmse < 0.08) {
@@ -214,7 +214,7 @@ func TestAutoRefusesBadPairsAndCanBeCanceled(t *testing.T) {
 		"add up":   func(set *pairs.Set) { clear(set.W) },
 		"touches":  func(set *pairs.Set) { clear(set.XState); clear(set.YState) },
 		"overflow": func(set *pairs.Set) { set.X[3] = 1e200 },
-		"weights":  func(set *pairs.Set) { set.W = set.W[:10] },
+		"W has":    func(set *pairs.Set) { set.W = set.W[:10] },
 	} {
 		set := s.pairs(1000, 9)
 		change(set)

@@ -8,13 +8,9 @@ import (
 )
 
 // Each choice has an incumbent, which a challenger replaces only if its
-// held-out loss is lower by more than a margin, in standard errors of the difference.
+// held-out loss is lower by more than two standard errors of the difference.
 
 const (
-	usualMargin = 2
-	// A missing direction costs far more than a spare one.
-	directionMargin = 1
-
 	mostDirections = 6
 	greatestRank   = 256
 )
@@ -35,11 +31,7 @@ func (f *fitter) challenge(ctx context.Context, incumbent *trial, d design) (*tr
 	if err := f.descend(ctx, t, descent{f.linearizeSample, 8, settledOnSample, false}); err != nil {
 		return nil, false, err
 	}
-	margin := float64(usualMargin)
-	if t.surface.directions() > incumbent.surface.directions() {
-		margin = directionMargin
-	}
-	return t, t.heldOut.beats(incumbent.heldOut, margin), nil
+	return t, t.heldOut.beats(incumbent.heldOut), nil
 }
 
 // holdCap fixes the cap at which the incumbent was last measured, so that
@@ -88,14 +80,22 @@ func (f *fitter) chooseDirections(ctx context.Context, full *trial) (*trial, err
 	if err != nil || f.settings.Directions > 0 {
 		return t, err
 	}
+	// A further direction comes with more centers, and must beat those alone.
+	f.holdCap(t)
+	d = t.refined()
+	d.rank = f.rankUpTo(2 * roughRank)
+	larger, _, err := f.challenge(ctx, t, d)
+	if err != nil {
+		return nil, err
+	}
 	most := min(mostDirections, dim)
-	t, won, err := f.climb(ctx, t,
+	wider, won, err := f.climb(ctx, larger,
 		func(d *design) bool { return d.shape.Cols < most && reshape(d, spectrum.cut(d.shape.Cols+1)) },
 		func(d *design) bool {
 			return d.shape.Cols < most && reshape(d, spectrum.widened(f.workspace(), d.shape))
 		})
 	if err != nil || won {
-		return t, err
+		return wider, err
 	}
 	t, _, err = f.climb(ctx, t, func(d *design) bool { return d.shape.Cols > 1 && reshape(d, spectrum.cut(1)) })
 	return t, err
@@ -160,7 +160,7 @@ func (f *fitter) chooseRidge(ctx context.Context, t *trial) error {
 			if err != nil {
 				return err
 			}
-			if !heldOut.beats(t.heldOut, usualMargin) {
+			if !heldOut.beats(t.heldOut) {
 				break
 			}
 			n.prior, t.heldOut = p, heldOut
