@@ -55,13 +55,13 @@ func (j job) worker(d *dataset) (chunkWorker, error) {
 func (d *dataset) run(ctx context.Context, j job) (partial, error) {
 	j.Count, j.Dim = d.count, d.dim
 	if d.distribute == nil {
-		return d.runChunks(ctx, j, 0, d.chunks())
+		return d.runLeaves(ctx, j, 0, d.leaves())
 	}
 	encoded, err := encode(j)
 	if err != nil {
 		return partial{}, err
 	}
-	parts := min(max(d.parts, 1), d.chunks())
+	parts := powerOfTwoUpTo(min(d.parts, d.leaves()))
 	results, err := d.distribute(ctx, encoded, parts)
 	if err != nil {
 		return partial{}, err
@@ -69,31 +69,36 @@ func (d *dataset) run(ctx context.Context, j job) (partial, error) {
 	if len(results) != parts {
 		return partial{}, fmt.Errorf("a pass in %d parts came back with %d results", parts, len(results))
 	}
-	var total partial
+	var sum treeSum
 	for i, result := range results {
 		var p partial
 		if err := decode(result, &p); err != nil {
 			return partial{}, fmt.Errorf("the result of part %d of a pass is damaged: %w", i, err)
 		}
-		total.add(p)
+		sum.push(p)
 	}
-	return total, nil
+	return sum.total(), nil
 }
 
-// runChunks adds chunks in order, so the threads do not change the rounding.
-func (d *dataset) runChunks(ctx context.Context, j job, lo, hi int) (partial, error) {
-	var total partial
+// runLeaves adds the chunks of each leaf in order, and the leaves as a tree.
+func (d *dataset) runLeaves(ctx context.Context, j job, lo, hi int) (partial, error) {
 	work, err := j.worker(d)
 	if err != nil {
-		return total, err
+		return partial{}, err
 	}
-	err = par.Ordered(ctx, hi-lo, func(worker, i int) (partial, error) {
-		return work(ctx, &d.workspaces[worker], lo+i)
-	}, func(_ int, p partial) error {
-		total.add(p)
+	var sum treeSum
+	var leaf partial
+	first := d.firstChunk(lo)
+	err = par.Ordered(ctx, d.firstChunk(hi)-first, func(worker, i int) (partial, error) {
+		return work(ctx, &d.workspaces[worker], first+i)
+	}, func(i int, p partial) error {
+		if leaf.add(p); first+i+1 == d.firstChunk(lo+sum.count+1) {
+			sum.push(leaf)
+			leaf = partial{}
+		}
 		return nil
 	})
-	return total, err
+	return sum.total(), err
 }
 
 // ComputePart does one part, 0 ≤ part < parts, of a job that [Fit] handed to
@@ -108,7 +113,7 @@ func ComputePart(ctx context.Context, source pairs.Source, encodedJob []byte, pa
 		return nil, fmt.Errorf("the job is damaged: %w", err)
 	}
 	d := newDataset(source)
-	result, err := d.runChunks(ctx, j, part*d.chunks()/parts, (part+1)*d.chunks()/parts)
+	result, err := d.runLeaves(ctx, j, part*d.leaves()/parts, (part+1)*d.leaves()/parts)
 	if err != nil {
 		return nil, err
 	}
