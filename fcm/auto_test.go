@@ -188,7 +188,7 @@ func TestAutoInPartsMatchesOneMachine(t *testing.T) {
 		return results, nil
 	}}
 	x, _ := s.truth()
-	if !floats.EqualApprox(predicted(t, fitted(t, set, inParts), x), predicted(t, fitted(t, set, Settings{}), x), 1e-7) || passes < 4 {
+	if !slices.Equal(predicted(t, fitted(t, set, inParts), x), predicted(t, fitted(t, set, Settings{}), x)) || passes < 4 {
 		t.Errorf("the models differ, after %d passes", passes)
 	}
 }
