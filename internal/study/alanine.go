@@ -46,7 +46,7 @@ func (s *Study) byPairing() (sweeps []sweep) {
 // alaninePictures are numbered as the paper's figures are.
 func alaninePictures(f *findings) []picture {
 	againstShots := measure{"mean squared error against shots", errorOf}
-	pairing := figure.Axis{Label: "pairs", Names: []string{"start weights", "geometric weights", "bursts"}}
+	pairing := figure.Axis{Label: "pairs", Names: []string{"start", geometricWeights, bursts}}
 	return []picture{
 		{"figure5-free-energy", []*figure.Figure{f.freeEnergyPanel(), f.anglePanel("Reference: paper at twice the rank", f.referenceCommittor())}},
 		{"figure5-methods", []*figure.Figure{

@@ -15,7 +15,7 @@ func (s *Study) work(run Run) float64 {
 	switch run.Method {
 	case paper:
 		rank := float64(min(run.Rank, run.Pairs)) / 1000
-		return 0.4*rank*rank*rank + n*rank*(6e-5*rank+2e-5+3e-7*dim)
+		return 0.4*rank*rank*rank + n*(rank*(5e-5*rank+2e-5)+(4+3*rank)*1e-7*dim)
 	case auto:
 		return 0.04 * math.Sqrt(dim) * (1 + n/4e4)
 	}
@@ -41,16 +41,16 @@ func (s *Study) Estimate(ctx context.Context, runs []Run) (time.Duration, error)
 	pace := map[bool]float64{}
 	for _, method := range []Method{paper, strongNet} {
 		run := Run{Setup: s.standard(method)}
-		run.Pairs = min(10_000, s.Scale.Pairs/2)
-		r, err := probe.perform(ctx, run)
-		if err != nil {
+		run.Pairs = min(10_000, s.Scale.Pairs)
+		r, training, began := new(result), s.trainingPairs(run), time.Now()
+		if _, _, err := probe.fit(ctx, run, training, r); err != nil {
 			return 0, err
 		}
 		work := s.work(run)
 		if method.isNet() {
 			work = s.epochWork(run.Pairs) * float64(r.Steps)
 		}
-		pace[method.isNet()] = r.Seconds / work
+		pace[method.isNet()] = time.Since(began).Seconds() / work
 	}
 	seconds := 0.0
 	for _, run := range runs {

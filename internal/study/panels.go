@@ -91,11 +91,17 @@ func sharingY(panels ...*figure.Figure) []*figure.Figure {
 	least, greatest := math.Inf(1), 0.0
 	for _, panel := range panels {
 		for _, series := range panel.Series {
-			least, greatest = min(least, floats.Min(series.Y)), max(greatest, floats.Max(series.Y))
+			for i, y := range series.Y {
+				bar := 0.0
+				if series.Err != nil {
+					bar = series.Err[i]
+				}
+				least, greatest = min(least, max(y-bar, y/4)), max(greatest, y+bar)
+			}
 		}
 	}
 	for _, panel := range panels {
-		panel.Y.Min, panel.Y.Max = least/1.5, greatest*1.5
+		panel.Y.Min, panel.Y.Max = least/1.2, greatest*1.2
 	}
 	return panels
 }

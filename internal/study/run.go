@@ -3,6 +3,7 @@ package study
 import (
 	"context"
 	"fmt"
+	"runtime"
 	"strings"
 	"time"
 
@@ -100,6 +101,7 @@ const (
 func (s *Study) perform(ctx context.Context, run Run) (*result, error) {
 	training := s.trainingPairs(run)
 	r := new(result)
+	runtime.GC() // so that no run pays for the garbage of another
 	began, beganCPU := time.Now(), cpuTime()
 	final, steps, err := s.fit(ctx, run, training, r)
 	if err != nil {

@@ -72,8 +72,15 @@ func (f *findings) projected(method Method) *mat.Dense {
 
 func (f *findings) directionPanel(method Method) *figure.Figure {
 	points := f.projected(method)
-	q := tallyCells(gridAround(points, 50), points, f.committorToExplain(method)).means()
-	return committorPanel(f.titleAtLargest(method), "direction 1 (nm)", "direction 2 (nm)", q)
+	title, q := f.titleAtLargest(method), f.committorToExplain(method)
+	if len(f.first(method).Directions) > 1 {
+		return committorPanel(title, "direction 1 (nm)", "direction 2 (nm)", tallyCells(gridAround(points, 50), points, q).means())
+	}
+	shown := min(len(q), 1000)
+	return &figure.Figure{
+		Title: title, X: figure.Axis{Label: "the only direction (nm)"}, Y: figure.Axis{Label: "committor"},
+		Series: []figure.Series{{Quantity: "committor", X: mat.Col(nil, 0, points)[:shown], Y: q[:shown], Style: figure.Dots}},
+	}
 }
 
 func (f *findings) spectrumPanel() *figure.Figure {

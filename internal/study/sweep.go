@@ -2,7 +2,6 @@ package study
 
 import (
 	"fmt"
-	"slices"
 
 	"github.com/fastcommittor/committor/fcm"
 )
@@ -73,11 +72,9 @@ func (s *Study) byRidge() sweep {
 	return s.vary(string(paper), s.standard(paper), []float64{1e-8, 1e-6, 1e-4}, func(u *Setup, ridge float64) { u.Ridge = ridge })
 }
 
-var comparedKernels = []fcm.Kernel{fcm.Exponential, fcm.SquareExponential}
-
 // byBandwidth gives each kernel several bandwidths, since the best for one need not suit the other.
 func (s *Study) byBandwidth() (sweeps []sweep) {
-	for _, kernel := range comparedKernels {
+	for _, kernel := range []fcm.Kernel{fcm.Exponential, fcm.SquareExponential} {
 		base := s.standard(paper)
 		base.Kernel = kernel
 		sweeps = append(sweeps, s.vary(string(kernel), base, []float64{0.3, 1, 3}, func(u *Setup, e float64) { u.Bandwidth = e }))
@@ -87,10 +84,7 @@ func (s *Study) byBandwidth() (sweeps []sweep) {
 
 // byKernel is for auto, which chooses the bandwidth itself. The last is its own kernel.
 func (s *Study) byKernel() (w sweep, names []string) {
-	kernels := append(slices.Clone(comparedKernels), "")
-	for _, kernel := range append(slices.Clone(comparedKernels), fcm.Matern32) {
-		names = append(names, string(kernel))
-	}
+	kernels, names := []fcm.Kernel{fcm.Exponential, fcm.SquareExponential, ""}, []string{"exponential", "square exp.", "Matérn 3/2"}
 	return s.vary(string(auto), s.standard(auto), counting(0, len(kernels)), func(u *Setup, i float64) { u.Kernel = kernels[int(i)] }), names
 }
 
