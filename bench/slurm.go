@@ -86,9 +86,9 @@ func (b *bench) predictionsOf(model string) []float64 {
 }
 
 // benchSlurmRates measures, on one core, the terms of the cost model in docs/cluster.md. The
-// fit has the greatest rank that auto chooses, and the parts that 100 nodes would get.
+// fit has the greatest rank that auto chooses.
 func benchSlurmRates(b *bench) {
-	const count, parts, rank = 2_000_000, 100, 256
+	const count, parts, rank = 2_200_000, 64, 256
 	path := b.scratch("pairs.npz")
 	simulation := b.simulateTripleWell(path, count)
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1))
@@ -107,7 +107,7 @@ func benchSlurmRates(b *bench) {
 				results, err, bytes = append(results, result), errors.Join(err, failure), bytes+len(result)
 			}
 			inTasks += time.Since(began)
-			passes, resultBytes, largestPass = passes+1, resultBytes+bytes, max(largestPass, bytes)
+			passes, resultBytes, largestPass = passes+1, resultBytes+bytes/parts, max(largestPass, bytes/parts)
 			return results, err
 		}})
 	b.check(err)
@@ -117,15 +117,15 @@ func benchSlurmRates(b *bench) {
 
 	b.note("passes over the pairs", float64(passes))
 	b.note(fmt.Sprintf("tasks, all passes at rank %d (core-µs a pair)", rank), inTasks.Seconds()*1e6/count)
-	b.note("driver (core-s)", inDriver.Seconds())
+	b.note(fmt.Sprintf("driver, with %d tasks (core-s)", parts), inDriver.Seconds())
 	b.note("pairs on disk (bytes a pair)", float64(info.Size())/count)
-	b.note("results of 100 tasks, largest pass (MB)", float64(largestPass)/1e6)
-	b.note("results of 100 tasks, all passes (MB)", float64(resultBytes)/1e6)
-	b.note("opening a file with log_w (core-µs a pair)", b.secondsToScaleWeights(count)*1e6/count)
+	b.note("result of one task, largest pass (MB)", float64(largestPass)/1e6)
+	b.note("results of one task, all passes (MB)", float64(resultBytes)/1e6)
+	b.note("driver, scaling log_w (core-µs a pair)", b.secondsToScaleWeights(count)*1e6/count)
 	b.note("simulate (core-µs a pair)", simulation.cpuSeconds*1e6/count)
 }
 
-// secondsToScaleWeights times what each task repeats for all the pairs, if they have log_w.
+// secondsToScaleWeights times the reading of all weights with which the driver starts, if they are log_w.
 func (b *bench) secondsToScaleWeights(count int) float64 {
 	path := b.scratch("log_w.npz")
 	writer, err := pairs.Create(path)

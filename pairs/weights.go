@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/fastcommittor/committor/internal/par"
+	"github.com/fastcommittor/committor/internal/weighing"
 )
 
 // A weightForm says what a file stores of each weight.
@@ -155,19 +156,35 @@ func (f *file) ensemble(scale WeightScale) ensemble {
 	return ensemble{}
 }
 
+// weighEach returns the mass of each file, unless another process has found them already.
+func (fs *Files) weighEach(ctx context.Context, exact bool) ([]mass, error) {
+	record := weighing.From(ctx)
+	if len(record.Files) != len(fs.files) {
+		totals := make([]weighing.Total, len(fs.files))
+		err := par.For(ctx, len(fs.files), func(_, i int) error {
+			m, err := fs.files[i].weigh(ctx, exact)
+			totals[i] = weighing.Total{LogSum: m.logSum, Windows: m.windows}
+			return err
+		})
+		if err != nil {
+			return nil, err
+		}
+		record.Files = totals
+	}
+	var masses []mass
+	for _, total := range record.Files {
+		masses = append(masses, mass{total.LogSum, total.Windows})
+	}
+	return masses, nil
+}
+
 // scaleWeights puts the files' weights on one scale. If the lags differ, it
 // returns each file's share of the total.
 func (fs *Files) scaleWeights(ctx context.Context, scale WeightScale) ([]float64, error) {
 	rescale := slices.ContainsFunc(fs.files, func(f *file) bool {
 		return f.weightForm == logWeights || f.ensemble(scale) != fs.files[0].ensemble(scale)
 	})
-	// Where it can, a process that reads only a part of the pairs is spared the other weights.
-	exact := rescale || fs.withOtherLag() != nil
-	masses := make([]mass, len(fs.files))
-	err := par.For(ctx, len(fs.files), func(_, i int) (err error) {
-		masses[i], err = fs.files[i].weigh(ctx, exact)
-		return err
-	})
+	masses, err := fs.weighEach(ctx, rescale || fs.withOtherLag() != nil)
 	if err != nil {
 		return nil, err
 	}

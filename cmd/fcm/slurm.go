@@ -125,7 +125,7 @@ func (line commandLine) files() []string {
 // serveSlurmTask does nothing in the driver. In a task, which has run the driver's command
 // line up to here, it computes the task's result and ends the program.
 func serveSlurmTask(c *cli.Context, compute func(*slurm.Task) ([]byte, error)) error {
-	if !c.Bool("slurm") || !slurm.InTask() {
+	if !slurm.InTask() {
 		return nil
 	}
 	config, err := slurmConfig(c)
@@ -146,16 +146,9 @@ func serveSlurmTask(c *cli.Context, compute func(*slurm.Task) ([]byte, error)) e
 	return err
 }
 
-// distributeOnSlurm returns a function that has tasks compute the parts of a job.
-func distributeOnSlurm(c *cli.Context) func(ctx context.Context, job []byte, parts int) ([][]byte, error) {
-	return func(ctx context.Context, job []byte, parts int) ([][]byte, error) {
-		results, err := runSlurmJob(ctx, c, job, parts)
-		slurmFailure = err
-		return results, err
-	}
-}
-
-func runSlurmJob(ctx context.Context, c *cli.Context, job []byte, parts int) ([][]byte, error) {
+// runSlurmJob has tasks compute the parts of a job, and returns their results.
+func runSlurmJob(ctx context.Context, c *cli.Context, job []byte, parts int) (results [][]byte, err error) {
+	defer func() { slurmFailure = err }()
 	if slurmDriver == nil {
 		config, err := slurmConfig(c)
 		if err != nil {
@@ -176,20 +169,18 @@ func gatherFromSlurm[T any](c *cli.Context, tasks int, compute func(*slurm.Task)
 		if err != nil {
 			return nil, err
 		}
-		var encoded bytes.Buffer
-		err = gob.NewEncoder(&encoded).Encode(value)
-		return encoded.Bytes(), err
+		return encodeForSlurm(value)
 	})
 	if err != nil {
 		return nil, err
 	}
-	results, err := distributeOnSlurm(c)(c.Context, nil, tasks)
+	results, err := runSlurmJob(c.Context, c, nil, tasks)
 	if err != nil {
 		return nil, err
 	}
 	values := make([]T, tasks)
 	for part, result := range results {
-		if err := gob.NewDecoder(bytes.NewReader(result)).Decode(&values[part]); err != nil {
+		if err := decodeFromSlurm(result, &values[part]); err != nil {
 			return nil, fmt.Errorf("the result of task %d: %w", part, err)
 		}
 	}
@@ -218,4 +209,14 @@ func runOnSlurm[T any](c *cli.Context, n int, compute func(i int) (T, error)) ([
 		values[i] = hands[i%tasks][i/tasks]
 	}
 	return values, nil
+}
+
+func encodeForSlurm[T any](value T) ([]byte, error) {
+	var encoded bytes.Buffer
+	err := gob.NewEncoder(&encoded).Encode(value)
+	return encoded.Bytes(), err
+}
+
+func decodeFromSlurm[T any](encoded []byte, value *T) error {
+	return gob.NewDecoder(bytes.NewReader(encoded)).Decode(value)
 }

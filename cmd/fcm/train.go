@@ -8,7 +8,6 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/fastcommittor/committor/fcm"
-	"github.com/fastcommittor/committor/internal/slurm"
 	"github.com/fastcommittor/committor/pairs"
 )
 
@@ -70,6 +69,11 @@ func runTrain(c *cli.Context) error {
 	if err != nil {
 		return err
 	}
+	if c.Bool("slurm") {
+		if err := trainOnSlurm(c, &settings); err != nil {
+			return err
+		}
+	}
 	source, err := openPairs(c, c.Args().Slice())
 	if err != nil {
 		return err
@@ -79,12 +83,6 @@ func runTrain(c *cli.Context) error {
 		return aboutFiles(c.Args().Slice(), train(c, source))
 	}
 
-	err = serveSlurmTask(c, func(task *slurm.Task) ([]byte, error) {
-		return fcm.ComputePart(c.Context, source, task.Job, task.Part, task.Parts)
-	})
-	if err != nil {
-		return aboutFiles(c.Args().Slice(), err)
-	}
 	model, err := fcm.Fit(c.Context, source, settings)
 	if err != nil {
 		return aboutFiles(c.Args().Slice(), err)
@@ -119,12 +117,6 @@ func settingsFrom(c *cli.Context) (fcm.Settings, error) {
 	}
 	if method := c.String("method"); trainMethods[method] == nil {
 		s.Method = fcm.Method(method)
-	}
-	if c.Bool("slurm") {
-		if method := c.String("method"); method != "" && method != string(fcm.Auto) {
-			return s, usagef("the method %s runs on one machine only; leave out --slurm or --method", method)
-		}
-		s.Distribute, s.Parts = distributeOnSlurm(c), c.Int("slurm-tasks")
 	}
 	var err error
 	if s.Kernel, err = kernelFrom(c); err != nil {
