@@ -2,6 +2,7 @@ package figure
 
 import (
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -77,7 +78,12 @@ func (s scale) value(share float64) float64 {
 
 // ticks returns marks with at most about room labels.
 func (s scale) ticks(room int) []plot.Tick {
-	room = max(room, 2)
+	return slices.DeleteFunc(s.roundValues(max(room, 2)), func(t plot.Tick) bool {
+		return !(math.Abs(s.share(t.Value)-0.5) < 0.5+1e-6)
+	})
+}
+
+func (s scale) roundValues(room int) []plot.Tick {
 	var ticks []plot.Tick
 	switch {
 	case len(s.Names) > 0:
@@ -112,7 +118,7 @@ func (s scale) logTicks(room int) (ticks []plot.Tick) {
 					tick.Label = tidyExponent.Replace(strconv.Itoa(digit) + "e" + strconv.Itoa(e))
 				}
 			}
-			if t := s.share(tick.Value); t > -1e-9 && t < 1+1e-9 && (every == 1 || tick.Label != "") {
+			if every == 1 || tick.Label != "" {
 				ticks = append(ticks, tick)
 			}
 		}

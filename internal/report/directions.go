@@ -20,7 +20,8 @@ const (
 )
 
 func (l *learner) addDirections(page *Page) error {
-	if len(l.directions) == 0 {
+	// With one feature there is nothing to choose between.
+	if len(l.directions) == 0 || len(l.names) == 1 {
 		return nil
 	}
 	text := "The model measures distance as ‖M^(1/2)(x − x′)‖, and learns M from the gradients of q. The eigenvectors of M are the directions along which q changes."
@@ -37,12 +38,10 @@ func (l *learner) addDirections(page *Page) error {
 		}
 		plots = append(plots, l.scalingPlot("scaling-last", "Learned scaling matrix", "M^(1/2) after the last iteration. Among features of like spread, those with a pale row play no part.", l.model.Scaling()))
 	}
-	if len(l.names) > 1 {
-		for k := range l.leading() {
-			plots = append(plots, l.loadingsPlot(k))
-		}
-		plots = append(append(plots, l.atomPlots()...), l.spectrumPlot())
+	for k := range l.leading() {
+		plots = append(plots, l.loadingsPlot(k))
 	}
+	plots = append(append(plots, l.atomPlots()...), l.spectrumPlot())
 	page.add("What it depends on", text, plots...)
 	return nil
 }

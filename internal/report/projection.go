@@ -16,7 +16,8 @@ type projection struct {
 	// width is that of the narrower Gaussian, in cells.
 	width float64
 	// near is the number of points under the narrower Gaussian.
-	near []float64
+	near    []float64
+	covered []bool
 	// Across the plane the weights span many powers of ten, and the largest
 	// nearby would rule each average. So the local mean of ln w is taken out as
 	// level, and the averages use what remains as weights.
@@ -27,8 +28,8 @@ const (
 	projectionCells = 120
 	// Where points are sparse, a Gaussian this much wider takes over.
 	widerBy = 2.5
-	// fewestNear is the number of points under the wider Gaussian below which a cell stays empty.
-	fewestNear = 1.5
+	// fewestNear times the width is the number of occupied cells that an average needs.
+	fewestNear = 1.2
 )
 
 // project prepares the averages. Nil weights are equal.
@@ -44,6 +45,7 @@ func project(u, v variable, weights []float64, mustShow ...[]int) *projection {
 	}
 	p.weights = tabulate(n, one)
 	p.near = p.blur(p.histogram(one), p.width)
+	p.covered = p.findCovered()
 	p.level = make([]float64, len(p.near))
 	if weights != nil {
 		p.level = p.average(func(i int) float64 { return math.Log(weights[i]) })
@@ -106,18 +108,30 @@ func (p *projection) average(f func(i int) float64) []float64 {
 	return tabulate(len(sums), func(k int) float64 { return sums[k] / totals[k] })
 }
 
-// masked returns f in the cells that have points nearby.
-func (p *projection) masked(f func(k int) float64) figure.Grid {
-	// Capped counts keep a crowded cell from lighting up its empty surroundings.
-	counts := make([]float64, len(p.near))
+// findCovered closes the gaps between the cells that hold points: it grows
+// their region, and shrinks it again by about as much. Stray points drop out.
+func (p *projection) findCovered() []bool {
+	width := widerBy * p.width
+	occupied := make([]float64, len(p.near))
 	for _, k := range p.cells {
 		if k >= 0 {
-			counts[k] = 1
+			occupied[k] = 1
 		}
 	}
-	around := p.blur(counts, widerBy*p.width)
+	around := p.blur(occupied, width)
+	grown := tabulate(len(around), func(k int) float64 { return indicator(around[k] >= fewestNear*p.width) })
+	inside, all := p.blur(grown, width), p.blur(tabulate(len(around), one), width)
+	covered := make([]bool, len(around))
+	for k := range covered {
+		covered[k] = grown[k] == 1 && inside[k] > 0.9*all[k]
+	}
+	return covered
+}
+
+// masked returns f in the cells that have points nearby.
+func (p *projection) masked(f func(k int) float64) figure.Grid {
 	return p.grid.Map(func(k int) float64 {
-		if around[k] < fewestNear*widerBy*p.width {
+		if !p.covered[k] {
 			return math.NaN()
 		}
 		return f(k)

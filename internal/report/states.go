@@ -1,6 +1,7 @@
 package report
 
 import (
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -82,13 +83,17 @@ func outlineOf(name string, g figure.Grid, level float64) outline {
 	o := outline{name: name}
 	o.xs, o.ys = g.LevelCurves(level)
 	inside := g.Map(func(k int) float64 { return indicator(g.Z[k] >= level) })
-	o.x, o.y = g.Center(floats.MaxIdx(blur(g, inside.Z, float64(g.NX)/25, false, false)))
+	// The name goes deep inside, and among equal places nearest the middle of the picture.
+	depth := blur(g, inside.Z, float64(g.NX)/25, false, false)
+	o.x, o.y = g.Center(floats.MaxIdx(tabulate(len(depth), func(k int) float64 {
+		return depth[k] * inside.Z[k] * (1 - 0.01*math.Hypot(float64(k%g.NX)/float64(g.NX)-0.5, float64(k/g.NX)/float64(g.NY)-0.5))
+	})))
 	return o
 }
 
 // regionOutline traces a region over the rectangle of g.
 func regionOutline(name string, g figure.Grid, contains func(x, y float64) bool) outline {
-	g = figure.NewGrid(g.X0, g.X1, g.Y0, g.Y1, 400, 400)
+	g = figure.NewGrid(g.X0, g.X1, g.Y0, g.Y1, 300, 300)
 	g = g.Map(func(k int) float64 { return indicator(contains(g.Center(k))) })
 	const width = 1 // in cells: enough to round off their corners
 	inside, all := blur(g, g.Z, width, false, false), blur(g, g.Map(one).Z, width, false, false)
@@ -126,8 +131,11 @@ func markStates(f *figure.Figure, outlines []outline) {
 		if len(o.xs) == 0 {
 			continue
 		}
-		ink := f.Heat.InkAt(o.x, o.y)
-		f.Series = append(f.Series, figure.Series{Quantity: "edge of " + o.name, X: o.xs, Y: o.ys, Style: figure.Line, Color: ink})
+		ink, style := f.Heat.InkAt(o.x, o.y), figure.Line
+		if ink == figure.Ink {
+			style = figure.Thin // unlike the line q = ½
+		}
+		f.Series = append(f.Series, figure.Series{Quantity: "edge of " + o.name, X: o.xs, Y: o.ys, Style: style, Color: ink})
 		f.Labels = append(f.Labels, figure.Label{X: o.x, Y: o.y, Text: o.name, Color: ink})
 	}
 }
