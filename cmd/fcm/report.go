@@ -14,6 +14,7 @@ import (
 
 	"github.com/fastcommittor/committor/internal/figure"
 	"github.com/fastcommittor/committor/internal/memory"
+	"github.com/fastcommittor/committor/internal/par"
 	"github.com/fastcommittor/committor/internal/report"
 	"github.com/fastcommittor/committor/internal/safefile"
 	"github.com/fastcommittor/committor/pairs"
@@ -194,13 +195,5 @@ func saveFigures(c *cli.Context, page *report.Page, format figure.Format) (paths
 		}
 		paths = append(paths, path)
 	}
-	for i, name := range names {
-		if err := c.Context.Err(); err != nil {
-			return nil, err
-		}
-		if err := figure.Save(paths[i], pictures[name]...); err != nil {
-			return nil, err
-		}
-	}
-	return paths, nil
+	return paths, par.For(c.Context, len(names), func(_, i int) error { return figure.Save(paths[i], pictures[names[i]]...) })
 }

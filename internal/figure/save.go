@@ -26,7 +26,7 @@ const (
 	PDF Format = "pdf"
 )
 
-const pngDPI = 180
+const pngDPI = 160
 
 // ParseFormat returns the format with the given name, in any case.
 func ParseFormat(name string) (Format, error) {

@@ -4,6 +4,7 @@ package report
 
 import (
 	"bytes"
+	"context"
 	_ "embed"
 	"html/template"
 	"io"
@@ -11,6 +12,7 @@ import (
 	"strings"
 
 	"github.com/fastcommittor/committor/internal/figure"
+	"github.com/fastcommittor/committor/internal/par"
 )
 
 // A Page is a report, ready to be written.
@@ -73,7 +75,17 @@ var pageSource string
 
 // WriteHTML writes the page. It has no script, and refers to nothing outside itself.
 func (p *Page) WriteHTML(w io.Writer) error {
-	page, err := template.New("page").Funcs(template.FuncMap{"svg": inlineSVG, "text": figure.Printable}).Parse(pageSource)
+	plots := p.Plots()
+	drawn := make([]template.HTML, len(plots))
+	err := par.For(context.Background(), len(plots), func(_, i int) (err error) {
+		drawn[i], err = inlineSVG(plots[i].Figure)
+		return err
+	})
+	if err != nil {
+		return err
+	}
+	svg := func(plot Plot) template.HTML { return drawn[slices.Index(plots, plot)] }
+	page, err := template.New("page").Funcs(template.FuncMap{"svg": svg, "text": figure.Printable}).Parse(pageSource)
 	if err != nil {
 		return err
 	}

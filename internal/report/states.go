@@ -95,7 +95,7 @@ func outlineOf(name string, g figure.Grid, level float64) outline {
 func regionOutline(name string, g figure.Grid, contains func(x, y float64) bool) outline {
 	g = figure.NewGrid(g.X0, g.X1, g.Y0, g.Y1, 300, 300)
 	g = g.Map(func(k int) float64 { return indicator(contains(g.Center(k))) })
-	const width = 1 // in cells: enough to round off their corners
+	const width = 1.6 // in cells: enough to round off their corners
 	inside, all := blur(g, g.Z, width, false, false), blur(g, g.Map(one).Z, width, false, false)
 	floats.DivTo(g.Z, inside, all)
 	return outlineOf(name, g, 0.5)
