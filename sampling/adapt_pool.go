@@ -59,7 +59,8 @@ func (a *adapter) mostPairs() int {
 func (a *adapter) makePairs(ctx context.Context) (set *pairs.Set, windows int, err error) {
 	const batchesPerFrame = flood.Walkers / sde.MaxWalkers
 	dim, frames := a.pool.dim, min(a.pool.frames(), a.mostPairs()/flood.Walkers)
-	set = &pairs.Set{Description: describeSystem(a.system, adaptLagSteps*a.TimeStep), Dim: dim}
+	set = roomForPairs(frames*flood.Walkers, dim)
+	set.Description = describeSystem(a.system, adaptLagSteps*a.TimeStep)
 	var groups [flood.Walkers]int64
 	for i := range groups {
 		groups[i] = int64(i)

@@ -71,7 +71,7 @@ func Simulate(ctx context.Context, system *potentials.System, s Simulation) (*pa
 	if err := memory.Check(fmt.Sprintf("holding %d pairs", s.Pairs), sim.bytes()); err != nil {
 		return nil, SimulationSummary{}, err
 	}
-	all := &pairs.Set{Dim: system.Dim()}
+	all := roomForPairs(s.Pairs/max(s.Parts, 1), system.Dim())
 	summary, err := sim.simulate(ctx, func(block *pairs.Set) error {
 		appendPairs(all, block)
 		return nil

@@ -83,6 +83,13 @@ func (b *burster) cut(final bool) {
 	}
 }
 
+// roomForPairs returns an empty set that takes the pairs of so many windows,
+// some of them split, without copying its points.
+func roomForPairs(windows, dim int) *pairs.Set {
+	values := (windows + windows/16) * dim
+	return &pairs.Set{Dim: dim, X: make([]float64, 0, values), Y: make([]float64, 0, values)}
+}
+
 // clearPairs empties a set and keeps its storage.
 func clearPairs(s *pairs.Set, dim int) {
 	*s = pairs.Set{
