@@ -29,7 +29,7 @@ type Adaptation struct {
 	Budget float64
 	// Tolerance is the change of the committor from round to round, as a root
 	// mean square over the transition paths, at which it counts as settled. The
-	// flux must have twice that relative standard error. The default is 0.01.
+	// flux must have at most three times that relative standard error. The default is 0.01.
 	Tolerance float64
 	// TimeStep follows from the potential's stiffness by default.
 	TimeStep float64

@@ -121,10 +121,18 @@ func (a *adapter) doubt() string {
 		return fmt.Sprintf("walkers passed between A and B %d times in the last round, where %d are needed to trust the weights; %s", r.Transitions, enough, remedy)
 	case r.Change == 0:
 		return "there is no earlier fit to compare with; " + remedy
-	case r.Change > a.Tolerance:
-		return fmt.Sprintf("the committor changed by %.2g in the last round, more than the tolerance of %g; %s", r.Change, a.Tolerance, remedy)
-	case r.FluxError > 2*a.Tolerance:
-		return fmt.Sprintf("the flux has a standard error of %.1f%%, more than %g%%; %s", 100*r.FluxError, 200*a.Tolerance, remedy)
+	case a.unrest() > a.Tolerance:
+		return fmt.Sprintf("the committor still changes by about %.3g in a round, more than the tolerance of %g; %s", a.unrest(), a.Tolerance, remedy)
+	case r.FluxError > 3*a.Tolerance:
+		return fmt.Sprintf("the flux has a standard error of %.1f%%, more than %.3g%%; %s", 100*r.FluxError, 300*a.Tolerance, remedy)
 	}
 	return ""
+}
+
+// unrest estimates the committor's sampling error. When the data double, the
+// change has the variance of the error that is left. One change can be small by
+// chance, so the one before, which had twice the variance, counts too.
+func (a *adapter) unrest() float64 {
+	last, before := a.round().Change, a.rounds[max(len(a.rounds)-2, 0)].Change
+	return max(last, math.Sqrt((last*last+before*before/2)/2))
 }

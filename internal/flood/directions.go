@@ -5,6 +5,9 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat"
+
+	"github.com/fastcommittor/committor/internal/eigen"
+	"github.com/fastcommittor/committor/internal/simd"
 )
 
 const (
@@ -20,7 +23,7 @@ func (s *Sampler) directions() [][]float64 {
 	dim := s.system.Dim()
 	votes := mat.NewSymDense(dim, nil)
 	vote := func(spread *mat.SymDense) {
-		if spread != nil && spread.Trace() > 0 {
+		if spread != nil && spread.Trace() > 1e-300 && spread.Trace() < 1e300 {
 			var share mat.SymDense
 			share.ScaleSym(1/spread.Trace(), spread)
 			votes.AddSym(votes, &share)
@@ -31,18 +34,13 @@ func (s *Sampler) directions() [][]float64 {
 	if len(s.Hint) > 0 {
 		vote(mat.NewSymDense(dim, s.Hint))
 	}
-	var eigen mat.EigenSym
-	var vectors mat.Dense
-	if !eigen.Factorize(votes, true) {
-		return nil
-	}
-	eigen.VectorsTo(&vectors)
+	shares, vectors, _ := eigen.Symmetric(simd.View(votes.RawSymmetric().Data, dim, dim)) // the votes are finite
 	var directions [][]float64
-	for i, share := range slices.Backward(eigen.Values(nil)) {
-		if len(directions) == mostDirections || share < leastShare {
+	for i, share := range shares {
+		if i == mostDirections || share < leastShare {
 			break
 		}
-		directions = append(directions, mat.Col(nil, i, &vectors))
+		directions = append(directions, vectors.Row(i))
 	}
 	return directions
 }

@@ -117,7 +117,7 @@ func (s *Sampler) Next(ctx context.Context, budget float64) (*Sample, error) {
 	steps := s.nextSteps(joined)
 	if !joined {
 		steps = min(steps, max(affordable/12, shortestRound)) // leave some for the rounds to come
-	} else if steps > affordable/1.5 {
+	} else if steps > affordable/2.5 {
 		steps = affordable // a short last round would add little
 	}
 	trials := int(steps / stepsPerTrial)
