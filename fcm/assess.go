@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/fastcommittor/committor/internal/ablation"
+	"github.com/fastcommittor/committor/internal/batchmeans"
 	"github.com/fastcommittor/committor/internal/simd"
 )
 
@@ -28,7 +29,7 @@ func (f *fitter) finish(ctx context.Context, t *trial) (*Model, error) {
 			losses, windows = append(losses, batch.Plain), append(windows, batch.Windows)
 		}
 	}
-	plain, margin := ratioWithMargin(losses, windows)
+	plain, margin := batchmeans.Ratio(losses, windows)
 	fitted, heldOut = plain*max(1+fitted/n.at.loss(), 0), plain*max(1+heldOut/n.at.loss(), 0)
 	loss, edges := (fitted+heldOut)/2, checks.edgeErrors()
 	// States that seem smaller than they are lower the flux.

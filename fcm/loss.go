@@ -41,5 +41,3 @@ func lossByBatch(ctx context.Context, data *dataset, q *expansion) (simd.Matrix,
 		return nil
 	})
 }
-
-var ratioWithMargin = batchmeans.Ratio

@@ -8,6 +8,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/fastcommittor/committor/internal/batchmeans"
 	"github.com/fastcommittor/committor/internal/simd"
 	"github.com/fastcommittor/committor/pairs"
 )
@@ -59,7 +60,7 @@ func Tune(ctx context.Context, source pairs.Source, grid Grid, s Settings) ([]Tr
 			return nil, fmt.Errorf("at bandwidth %g, ridge %g and rank %d: %w", candidate.Bandwidth, candidate.Ridge, candidate.Rank, err)
 		}
 		trials[i] = Trial{Bandwidth: candidate.Bandwidth, Ridge: candidate.Ridge, Rank: candidate.Rank, TrainingLoss: model.summary.Loss}
-		trials[i].Loss, _ = ratioWithMargin(batches[i].Row(0), batches[i].Row(1))
+		trials[i].Loss, _ = batchmeans.Ratio(batches[i].Row(0), batches[i].Row(1))
 		if trials[i].Loss < trials[best].Loss {
 			best = i
 		}
@@ -105,7 +106,7 @@ func pairedMargin(a, b simd.Matrix) float64 {
 			excess, weights = append(excess, a.Row(0)[j]-b.Row(0)[j]), append(weights, weight)
 		}
 	}
-	_, margin := ratioWithMargin(excess, weights)
+	_, margin := batchmeans.Ratio(excess, weights)
 	return math.Abs(margin)
 }
 

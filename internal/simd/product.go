@@ -7,6 +7,10 @@ const (
 	blockCols  = 240
 	// cachedValues is how much of one factor the first-level cache is trusted to hold.
 	cachedValues = 2048
+	// From a depth of dotDepth for each column, a narrow product is faster by dot products.
+	dotDepth = 16
+	// shortRow is the longest stride that the processor is trusted to prefetch along.
+	shortRow = 256
 )
 
 // Mul sets c = a·b.
@@ -32,6 +36,10 @@ func (w *Workspace) Gemm(transA, transB bool, alpha float64, a, b Matrix, beta f
 		return
 	}
 	set := w.kernels()
+	if !transA && 2*c.Cols <= set.lanes && left.cols >= dotDepth*c.Cols {
+		w.narrowProduct(c, a, right, alpha, beta)
+		return
+	}
 	depthStep := evenStep(left.cols, blockDepth)
 	for p := 0; p < left.cols; p += depthStep {
 		depth := min(depthStep, left.cols-p)
@@ -44,26 +52,62 @@ func (w *Workspace) Gemm(transA, transB bool, alpha float64, a, b Matrix, beta f
 	}
 }
 
+// narrowProduct takes a dot product for each entry of c, whose columns are so
+// few that a tile would leave most lanes idle.
+func (w *Workspace) narrowProduct(c, a Matrix, b operand, alpha, beta float64) {
+	const band = 8
+	set, stride := w.kernels(), roundUp(b.rows, cacheLine)
+	w.packed = grow(w.packed, b.cols*stride+a.Rows*b.cols)
+	columns, sums := w.packed[:b.cols*stride], w.packed[b.cols*stride:]
+	for j := range b.cols {
+		column, at := columns[j*stride:][:b.rows], j*b.colStep
+		for p := range column {
+			column[p] = b.data[at]
+			at += b.rowStep
+		}
+	}
+	step := band * max(2*cachedValues/(band*a.Cols), 1)
+	for lo := 0; lo < a.Rows; lo += step {
+		for j := range b.cols {
+			set.dots(sums[j*a.Rows:][lo:min(lo+step, a.Rows)], a.Data[lo*a.Stride:], a.Stride, columns[j*stride:][:b.rows])
+		}
+	}
+	for j := range b.cols {
+		for i, sum := range sums[j*a.Rows:][:a.Rows] {
+			entry := &c.Data[i*c.Stride+j]
+			if sum *= alpha; beta != 0 {
+				sum += beta * *entry
+			}
+			*entry = sum
+		}
+	}
+}
+
 // RankUpdate adds rᵀ·r to the upper triangle of g. It leaves arbitrary values
 // below the diagonal: call [Matrix.Symmetrize] after the last update. It is
-// fastest when r has some hundreds of rows.
+// fastest when r has some hundreds of rows, as [Matrix.ResizePadded] lays them out.
 func (w *Workspace) RankUpdate(g, r Matrix) {
 	require(g.valid() && r.valid() && g.Rows == r.Cols && g.Cols == r.Cols)
 	if r.empty() {
 		return
 	}
 	set := w.kernels()
+	// Short rows are faster unpacked, if their padding makes whole vectors.
+	inPlace := r.Stride%cacheLine == 0 && r.Stride <= shortRow && len(r.Data) >= r.Rows*r.Stride
 	depthStep := evenStep(r.Rows, blockDepth)
 	for p := 0; p < r.Rows; p += depthStep {
-		// One packing serves as both factors.
-		all := w.pack(operandOf(r, false).from(p, 0), min(depthStep, r.Rows-p), r.Cols)
+		// One layout serves as both factors.
+		all := panels{data: r.Data[p*r.Stride:], depth: min(depthStep, r.Rows-p), panelStep: set.lanes, rowStep: r.Stride}
+		if !inPlace {
+			all = w.pack(operandOf(r, false).from(p, 0), all.depth, r.Cols)
+		}
 		for j0 := 0; j0 < g.Cols; j0 += blockCols {
 			j1 := min(j0+blockCols, g.Cols)
 			for i := 0; i < j1; i += set.lanes {
 				j := max(i, j0)
-				left := operand{data: all.data[i*all.depth:], rowStep: 1, colStep: set.lanes}
+				left := operand{data: all.data[i/set.lanes*all.panelStep:], rowStep: 1, colStep: all.rowStep}
 				right := all
-				right.data = all.data[j*all.depth:]
+				right.data = all.data[j/set.lanes*all.panelStep:]
 				set.multiply(g.Slice(i, min(i+set.lanes, j1), j, j1), left, right, 1, 1)
 			}
 		}

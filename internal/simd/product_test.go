@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/blas/blas64"
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/fastcommittor/committor/internal/rng"
 )
@@ -23,7 +24,7 @@ func fencedOperand(t *testing.T, random *rng.Rand, rows, cols int, transposed bo
 }
 
 func TestGemmMatchesGonumAndTwin(t *testing.T) {
-	shapes := [][3]int{{256, 3, 200}, {20, 10, 1000}, {9, 250, 257}}
+	shapes := [][3]int{{256, 3, 200}, {256, 2, 200}, {9, 1, 16}, {1, 2, 33}, {17, 4, 64}, {30, 1, 700}, {20, 10, 1000}, {9, 250, 257}}
 	for rows := 1; rows <= 9; rows++ {
 		for cols := 1; cols <= 33; cols++ {
 			shapes = append(shapes, [3]int{rows, cols, 1 + (rows+cols)%7})
@@ -32,8 +33,8 @@ func TestGemmMatchesGonumAndTwin(t *testing.T) {
 	forEachSet(t, func(t *testing.T, set *kernelSet, random *rng.Rand) {
 		w, twin := Workspace{set: set}, Workspace{set: portable()}
 		for _, shape := range shapes {
-			for _, beta := range []float64{0, -0.5} {
-				transA, transB := random.Intn(2) == 0, random.Intn(2) == 0
+			for variant := range 8 {
+				transA, transB, beta := variant&1 != 0, variant&2 != 0, -0.5*float64(variant/4)
 				a := fencedOperand(t, random, shape[0], shape[2], transA)
 				b := fencedOperand(t, random, shape[2], shape[1], transB)
 				got := fenced(t, random, shape[0], shape[1])
@@ -67,11 +68,18 @@ func TestRankUpdateMatchesGonum(t *testing.T) {
 		for _, shape := range shapes {
 			r, got := fenced(t, random, shape[0], shape[1]), fenced(t, random, shape[1], shape[1])
 			got.Symmetrize()
-			want := got.Clone()
+			want, gotPadded := got.Clone(), got.Clone()
+			var padded Matrix
+			padded.ResizePadded(r.Rows, r.Cols)
+			floats.AddConst(math.NaN(), padded.Data)
+			padded.CopyFrom(r)
+			w.RankUpdate(gotPadded, padded)
+			gotPadded.Symmetrize()
 			w.RankUpdate(got, r)
 			got.Symmetrize()
 			gonumGemm(true, false, 1, r, r, 1, want)
 			requireClose(t, "g", got, want, 1e-12)
+			requireClose(t, "g from padded rows", gotPadded, got, 0)
 		}
 	})
 }
