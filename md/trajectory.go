@@ -101,7 +101,7 @@ func newTrajectory(in *input, options TrajectoryOptions) (*Trajectory, error) {
 		return nil, in.wrongKind("a trajectory in XTC, DCD, TRR, PDB, GRO or XYZ")
 	}
 	if err == nil {
-		err = t.read(t.first)
+		err = t.read(t.first, t.reader.Next, true)
 	}
 	if err != nil {
 		return nil, in.named(explainFirstFrame(err))
@@ -134,7 +134,18 @@ func (t *Trajectory) Close() error { return t.in.file.Close() }
 
 // Next overwrites f with the next frame, reusing its positions. After the last whole frame
 // it returns io.EOF, and f holds nothing of use.
-func (t *Trajectory) Next(f *Frame) error {
+func (t *Trajectory) Next(f *Frame) error { return t.advance(f, t.reader.Next, true) }
+
+// Skip is [Trajectory.Next] for a frame whose positions are not needed: in f, only the box
+// and the time mean anything. For XTC it is many times faster.
+func (t *Trajectory) Skip(f *Frame) error {
+	if packed, ok := t.reader.(*xtc.Reader); ok {
+		return t.advance(f, packed.Skip, false)
+	}
+	return t.Next(f)
+}
+
+func (t *Trajectory) advance(f *Frame, next func(*frame.Frame) error, withPositions bool) error {
 	if t.first != nil {
 		positions := append(f.Positions[:0], t.first.Positions...)
 		*f, t.first = *t.first, nil
@@ -144,7 +155,7 @@ func (t *Trajectory) Next(f *Frame) error {
 	if t.err != nil {
 		return t.err
 	}
-	switch err := t.read(f); {
+	switch err := t.read(f, next, withPositions); {
 	case err == frame.ErrCut, err == io.EOF && t.lines != nil && t.lines.Truncated():
 		t.in.warn(fmt.Sprintf("frame %d is cut short, as by a crash; kept the %d before it", t.frames+1, t.frames))
 		t.err = io.EOF
@@ -156,23 +167,26 @@ func (t *Trajectory) Next(f *Frame) error {
 	return t.err
 }
 
-func (t *Trajectory) read(f *Frame) error {
-	if err := t.reader.Next((*frame.Frame)(f)); err != nil {
+func (t *Trajectory) read(f *Frame, next func(*frame.Frame) error, withPositions bool) error {
+	if err := next((*frame.Frame)(f)); err != nil {
 		return err
 	}
 	if t.frames > 0 && len(f.Positions) != t.atoms {
 		return fmt.Errorf("it has %d atoms, but the first frame has %d; put each system in a file of its own", len(f.Positions), t.atoms)
 	}
-	if !f.isFinite() {
+	if !f.isFinite(withPositions) {
 		return errors.New("a position, the box or the time is not a finite number; if the run blew up here, cut the file before this frame")
 	}
 	t.frames++
 	return nil
 }
 
-func (f *Frame) isFinite() bool {
-	sum := f.Time
-	for _, vectors := range [][][3]float64{f.Positions, f.Box[:]} {
+func (f *Frame) isFinite(withPositions bool) bool {
+	sum, positions := f.Time, f.Positions
+	if !withPositions {
+		positions = nil
+	}
+	for _, vectors := range [][][3]float64{positions, f.Box[:]} {
 		for i := range vectors {
 			sum += vectors[i][0] + vectors[i][1] + vectors[i][2]
 		}

@@ -58,7 +58,7 @@ type cadence struct {
 }
 
 func findCadence(times []float64) cadence {
-	var steps []float64
+	steps := make([]float64, 0, len(times))
 	for i := 1; i < len(times); i++ {
 		if step := times[i] - times[i-1]; step > 0 {
 			steps = append(steps, step)

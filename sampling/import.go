@@ -233,6 +233,9 @@ func (im *importer) conclude() error {
 	case s.Transitions == 0 && len(im.settings.Ends) == 0:
 		im.set.warn("no run goes from one state to the other; the committor is fixed only if the runs overlap all the way between A and B")
 	}
+	if imbalance := im.sink.imbalance(); imbalance > 7 && len(im.settings.Bias) > 0 {
+		im.set.warn("the mean weights of the runs differ by a factor of e^%.1f, so some hardly count; if their biases differ, import them separately and train on all the files, or for umbrella windows give MBAR's weights with --log-weights", imbalance)
+	}
 	if size := s.EffectiveSampleSize; size < math.Min(30, 0.05*float64(s.Windows)) && !im.picked {
 		im.set.warn("the weights leave an effective sample of %.3g among %d pairs; check the bias's unit and the temperature, and --skip the start of a run whose bias was still growing", size, s.Windows)
 	}

@@ -196,6 +196,26 @@ func TestStatesAreExplained(t *testing.T) {
 	)
 }
 
+func TestBookkeepingIsNoFeature(t *testing.T) {
+	for name, text := range map[string]string{
+		"COLVAR":         "#! FIELDS time n r_g metad.bias metad.rct wall.n_bias\n0 1 2 3 4 5\n1 2 3 4 5 6\n",
+		"a.colvars.traj": "# step n r_g fa_n v_n E_wall\n0 1 2 3 4 5\n1 2 3 4 5 6\n",
+	} {
+		s := ofRuns(writeText(t, name, text))
+		s.Features.A, s.Features.B, s.AllowEmpty = "n < 0", "n > 9", true
+		summary, err := Import(t.Context(), filepath.Join(t.TempDir(), "pairs.npz"), s)
+		if err != nil || !slices.Equal(summary.Features, []string{"n", "r_g"}) {
+			t.Errorf("%s gives the features %v (%v)", name, summary.Features, err)
+		}
+	}
+}
+
+func TestRunsWithDifferentBiasesAreNoticed(t *testing.T) {
+	s := ofRuns(colvarOf(t, "time n bias", "0 1 0", "1 2 0"), colvarOf(t, "time n bias", "0 3 9", "1 4 9"))
+	s.Bias, s.BiasUnit = []string{"bias"}, "kT"
+	importCase{settings: s, pairs: "1-2 3-4", says: []string{"e^9.0", "import them separately"}}.run(t)
+}
+
 func TestArraysWithTheirOwnSeries(t *testing.T) {
 	dir := t.TempDir()
 	runs, extra := filepath.Join(dir, "runs.npz"), filepath.Join(dir, "extra.npz")

@@ -22,11 +22,12 @@ type pairSink struct {
 	logWeights []float64
 	written    int
 	weights    weightSum // one per window
+	byGroup    map[int64]*weightSum
 }
 
 func newPairSink(path string, d pairs.Description, weighted bool) (*pairSink, error) {
 	writer, err := pairs.Create(path)
-	s := &pairSink{writer: writer, weighted: weighted}
+	s := &pairSink{writer: writer, weighted: weighted, byGroup: map[int64]*weightSum{}}
 	s.block.Dim, s.block.Description = len(d.Features), d
 	return s, err
 }
@@ -34,7 +35,11 @@ func newPairSink(path string, d pairs.Description, weighted bool) (*pairSink, er
 // add takes one piece of a window. Pairs without weight are left out.
 func (s *pairSink) add(x, y *point, logWeight float64, continues bool) error {
 	if !continues {
+		if s.byGroup[s.group] == nil {
+			s.byGroup[s.group] = new(weightSum)
+		}
 		s.weights.add(logWeight)
+		s.byGroup[s.group].add(logWeight)
 	}
 	if math.IsInf(logWeight, -1) {
 		return nil
@@ -51,6 +56,18 @@ func (s *pairSink) add(x, y *point, logWeight float64, continues bool) error {
 	}
 	return s.flush()
 }
+
+// imbalance returns the logarithm of the largest ratio between the mean
+// weights of two groups.
+func (s *pairSink) imbalance() float64 {
+	low, high := math.Inf(1), math.Inf(-1)
+	for _, w := range s.byGroup {
+		low, high = min(low, w.logMean()), max(high, w.logMean())
+	}
+	return high - low
+}
+
+func (s *weightSum) logMean() float64 { return s.largest + math.Log(s.sum/float64(s.count)) }
 
 func (s *pairSink) flush() (err error) {
 	b := &s.block

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"fmt"
 	"io"
-	"math"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -131,7 +130,7 @@ func (o *pickOutput) save() (err error) {
 	}
 	// With a mean weight of 1, rounds count in proportion to their frames.
 	for i := range p.logWeights {
-		p.logWeights[i] -= total.largest + math.Log(total.sum/float64(total.count))
+		p.logWeights[i] -= total.logMean()
 	}
 	if !slices.ContainsFunc(p.boxes, func(v float64) bool { return v != 0 }) {
 		p.boxes = nil

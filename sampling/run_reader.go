@@ -159,7 +159,11 @@ func (r *runReader) seek(frame int) error {
 		return fmt.Errorf("%s: the frames of its walkers are interleaved; write each walker to a file of its own", r.name)
 	}
 	for ; r.position <= frame; r.position++ {
-		if err := r.trajectory.Next(&r.frame); errors.Is(err, io.EOF) {
+		next := r.trajectory.Skip
+		if r.position == frame {
+			next = r.trajectory.Next
+		}
+		if err := next(&r.frame); errors.Is(err, io.EOF) {
 			return fmt.Errorf("%s ended at frame %d, sooner than a moment ago; wait until nothing writes to it", r.name, r.position)
 		} else if err != nil {
 			return err

@@ -80,8 +80,13 @@ func (t *runTable) picoseconds(timeStep float64) float64 {
 	return 1
 }
 
-// biasSuffixes end the names of PLUMED's bookkeeping columns.
-var biasSuffixes = []string{".bias", ".rbias", ".rct", ".work", ".zed", ".neff", ".nker", ".force2", ".acc"}
+var (
+	// biasSuffixes end the names of PLUMED's bookkeeping columns.
+	biasSuffixes = []string{".bias", "_bias", ".rbias", ".rct", ".work", ".zed", ".neff", ".nker", ".force2", ".acc", ".pace"}
+	// colvarsPrefixes start those of Colvars: forces, velocities, energies,
+	// extended coordinates, and the centers and work of restraints.
+	colvarsPrefixes = []string{"fa_", "ft_", "fs_", "v_", "vr_", "r_", "E_", "Ep_", "Ek_", "x0_", "W_"}
+)
 
 // bookkeeping lists the columns that say nothing of the system's position.
 func (t *runTable) bookkeeping() []string {
@@ -89,7 +94,11 @@ func (t *runTable) bookkeeping() []string {
 	for i, name := range t.Names {
 		isCounter := slices.Contains([]string{"time", "step", "frame", "walker", "replica"}, strings.ToLower(name))
 		isBias := slices.ContainsFunc(biasSuffixes, func(suffix string) bool { return strings.HasSuffix("."+name, suffix) })
-		if i == t.TimeColumn || isCounter || isBias {
+		isForce := t.Format == md.Colvars && slices.ContainsFunc(colvarsPrefixes, func(prefix string) bool {
+			variable, ok := strings.CutPrefix(name, prefix)
+			return ok && (prefix == "E_" || prefix == "W_" || slices.Contains(t.Names, variable))
+		})
+		if i == t.TimeColumn || isCounter || isBias || isForce {
 			names = append(names, name)
 		}
 	}

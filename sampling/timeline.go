@@ -70,7 +70,7 @@ func (r *runReader) frameTimes() (*timeline, error) {
 	defer trajectory.Close()
 	var t timeline
 	var frame md.Frame
-	for err = trajectory.Next(&frame); err == nil; err = trajectory.Next(&frame) {
+	for err = trajectory.Skip(&frame); err == nil; err = trajectory.Skip(&frame) {
 		if t.frames++; frame.HasTime {
 			t.times = append(t.times, frame.Time)
 		}

@@ -33,7 +33,13 @@ type Reader struct{ bytes frame.Bytes }
 func NewReader(r io.Reader) *Reader { return &Reader{frame.Bytes{In: r}} }
 
 // Next implements frame.Reader.
-func (r *Reader) Next(f *frame.Frame) error {
+func (r *Reader) Next(f *frame.Frame) error { return r.read(f, true) }
+
+// Skip is Next without the unpacking, which takes most of the time. It leaves
+// the right number of positions in f, with no meaning.
+func (r *Reader) Skip(f *frame.Frame) error { return r.read(f, false) }
+
+func (r *Reader) read(f *frame.Frame, unpack bool) error {
 	block, err := r.bytes.Start(headerBytes)
 	if err != nil {
 		return err
@@ -53,7 +59,7 @@ func (r *Reader) Next(f *frame.Frame) error {
 	if atoms <= maxPlainAtoms {
 		err = r.readPlain(f, atoms)
 	} else {
-		err = r.readPacked(f, atoms, header.Int(0) == magicLarge)
+		err = r.readPacked(f, atoms, header.Int(0) == magicLarge, unpack)
 	}
 	f.Box, f.Time, f.HasTime = box, time, true
 	return err
@@ -69,7 +75,7 @@ func (r *Reader) readPlain(f *frame.Frame, atoms int) error {
 	return nil
 }
 
-func (r *Reader) readPacked(f *frame.Frame, atoms int, large bool) error {
+func (r *Reader) readPacked(f *frame.Frame, atoms int, large, unpack bool) error {
 	words := 9
 	if large {
 		words++
@@ -96,6 +102,8 @@ func (r *Reader) readPacked(f *frame.Frame, atoms int, large bool) error {
 	if err != nil {
 		return err
 	}
-	f.Reset(atoms)
+	if f.Reset(atoms); !unpack {
+		return nil
+	}
 	return grid.unpack(f.Positions, packed)
 }
