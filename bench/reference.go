@@ -111,6 +111,9 @@ func (b *bench) freeFemSeconds(system int, truth truthFile) float64 {
 					system, wall, int(family.rimPerWall)*wall, family.adaptation/float64(wall*wall), points, values)
 			}
 			run := solve(points)
+			if strings.Contains(run.stdout, "nan") {
+				continue // its Cholesky factorization fails on some meshes
+			}
 			score, err := reference.Compare(b.readNumbers(values), want)
 			b.check(err)
 			if score.RMSE <= equalRMSE && math.Abs(run.number("flux")/truth.flux-1) <= equalFluxError {

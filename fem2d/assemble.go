@@ -7,7 +7,6 @@ import (
 	"slices"
 
 	"github.com/fastcommittor/committor/internal/frontal"
-	"github.com/fastcommittor/committor/internal/par"
 )
 
 const (
@@ -37,28 +36,6 @@ type system struct {
 	u, rest    []float64 // by node, the solution and 1 − u
 }
 
-// inChunks calls do for each 0 ≤ i < n, on all cores.
-func inChunks(ctx context.Context, n int, do func(i int) error) error {
-	const chunk = 512
-	return par.For(ctx, (n+chunk-1)/chunk, func(_, c int) error {
-		for i := c * chunk; i < min(n, (c+1)*chunk); i++ {
-			if err := do(i); err != nil {
-				return err
-			}
-		}
-		return nil
-	})
-}
-
-func (pr *Problem) logWeightAt(p Point) (float64, error) {
-	p = pr.Box.Confine(p)
-	value := pr.LogWeight(p)
-	if math.IsNaN(value) || math.IsInf(value, 0) {
-		return 0, &Error{Fault: WeightNotFinite, At: p}
-	}
-	return value, nil
-}
-
 func (d *discretization) assemble(ctx context.Context) (*system, error) {
 	s := &system{discretization: d, free: make([]int32, 0, len(d.parts)), scales: slices.Repeat([]float64{math.Inf(-1)}, d.nodes())}
 	for i, part := range d.parts {
@@ -67,10 +44,9 @@ func (d *discretization) assemble(ctx context.Context) (*system, error) {
 		}
 	}
 	s.weights = make([]weighting, len(s.free))
-	s.vertexLogs = make([]float64, len(s.points))
-	err := inChunks(ctx, len(s.points), func(v int) error { s.vertexLogs[v] = s.LogWeight(s.Box.Confine(s.points[v])); return nil })
-	if err == nil {
-		err = inChunks(ctx, len(s.free), s.weigh)
+	var err error
+	if s.vertexLogs, err = s.LogWeightsAt(ctx, s.points); err == nil {
+		err = s.sampleRule(ctx, len(s.free), func(e int) geometry { return s.geometry(int(s.free[e])) }, s.weigh)
 	}
 	if err != nil {
 		return nil, err
@@ -90,28 +66,23 @@ func (d *discretization) assemble(ctx context.Context) (*system, error) {
 	return s, nil
 }
 
-func (s *system) weigh(e int) (err error) {
-	g, w := s.geometry(int(s.free[e])), &s.weights[e]
-	var logs [rulePoints]float64
+func (s *system) weigh(e int, g *geometry, logs *[rulePoints]float64) {
+	w := &s.weights[e]
 	for q := range rule {
-		if logs[q], err = s.logWeightAt(g.place(rule[q].at)); err != nil {
-			return err
-		}
 		w.level += 2 * rule[q].weight * logs[q]
 	}
 	lowest := slices.Min(logs[:])
 	spread := slices.Max(logs[:]) - lowest
 	if spread > widestSpread {
-		w.steep = s.weighNodes(&g, lowest)
+		w.steep = s.weighNodes(g, lowest)
 	}
-	w.roughness = s.roughness(e, &g, &logs)
+	w.roughness = s.roughness(e, g, logs)
 	// The estimate of a steep element uses a milder weight, which the rule can integrate.
 	damping := min(1, widestSpread/spread)
 	for q := range rule {
 		w.factors[q] = rule[q].weight * math.Exp(damping*(logs[q]-logs[0]))
 	}
 	w.level = logs[0] + (1-damping)*(w.level-logs[0])
-	return nil
 }
 
 // roughness returns by how much, up to 1, the log weight at a vertex differs
@@ -119,6 +90,9 @@ func (s *system) weigh(e int) (err error) {
 // reveals a jump or a kink, which the rule integrates badly or does not see.
 func (s *system) roughness(e int, g *geometry, logs *[rulePoints]float64) (worst float64) {
 	const suspicious = 0.02
+	// The rule also misses a bell narrower than the element, by the cube of its curvature.
+	bell := math.Abs(logs[0] - (logs[1]+logs[2]+logs[3])/3)
+	worst = min(bell*math.Sqrt(bell)/5, 1)
 	for k, v := range s.triangles[s.free[e]] {
 		expected := towardVertex[0]*logs[0] + towardVertex[1]*logs[1+k] + towardVertex[2]*logs[4+k]
 		miss := math.Abs(s.vertexLogs[v] - expected)
@@ -132,6 +106,10 @@ func (s *system) roughness(e int, g *geometry, logs *[rulePoints]float64) (worst
 	}
 	return worst
 }
+
+// misweighed returns the fraction of the weight that the rule may misplace, as
+// it does with a jump between its outermost points and a vertex.
+func (w *weighting) misweighed() float64 { return 0.2 * w.roughness * w.roughness }
 
 // relativeWeight returns the factor with which a level enters a row of the given scale.
 func relativeWeight(level, scale float64) float64 {

@@ -107,6 +107,9 @@ type Problem struct {
 	Box       Box
 	Zero, One Hole
 	LogWeight func(Point) float64
+	// LogWeights, if set, is a faster way to call LogWeight at many points. It
+	// may differ by rounding.
+	LogWeights func(dst []float64, at []Point)
 	// Details are features of the weight that a coarse mesh would not notice.
 	Details []Detail
 }

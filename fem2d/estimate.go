@@ -46,6 +46,8 @@ type estimate struct {
 	totals                [measures]float64
 	densities             [ofEnergy][]float64 // each element's weight in the mean squares
 	logEnergy, logOverlap float64
+	// misweighed is the part of the energy's error that a rough weight causes.
+	misweighed float64
 }
 
 // smaller returns u or u − 1 at an element's nodes, whichever keeps more digits.
@@ -145,9 +147,7 @@ func (s *system) elementError(e int, r *residual, corrections []float64) (meanSq
 		const bubbleAtQuarter = 3.0 / 32
 		coefficients[k] = math.Sqrt(slope2) * (misses[0] - misses[1]) / 2 / bubbleAtQuarter
 	}
-	// A jump between the outermost points and a vertex misplaces about this much of the weight.
-	const unseen = 0.2
-	energy += unseen * r.energy * s.weights[e].roughness * s.weights[e].roughness
+	energy += r.energy * s.weights[e].misweighed()
 	for k, c := range coefficients {
 		energy += c * c * r.stiffnesses[k]
 	}
@@ -176,6 +176,9 @@ func (s *system) estimate(ctx context.Context) (*estimate, error) {
 	est := &estimate{logEnergy: energy.log(), logOverlap: overlap.log()}
 	for m := range est.shares {
 		est.shares[m] = make([]float64, n)
+	}
+	for e := range residuals {
+		est.misweighed += s.weights[e].misweighed() * residuals[e].wholeEnergy.over(est.logEnergy)
 	}
 	est.setDensities(s.weights, residuals)
 	err := inChunks(ctx, n, func(e int) error {

@@ -11,7 +11,7 @@ import (
 )
 
 const (
-	startingSquares = 1024
+	startingSquares = 576
 	mostRounds      = 40
 	bytesPerUnknown = 1500
 	// Errors.Area and Errors.Overlap can be beyond any mesh when the weight is
@@ -97,6 +97,10 @@ func Solve(ctx context.Context, pr Problem, settings Settings) (*Solution, error
 			bisections = r.chooseBisections(essentials.byMeasure(), budget, previous == nil)
 		}
 		if bisections == nil || count == mostRounds {
+			// A resistance that is off by a fraction shifts u by up to a quarter of it, everywhere.
+			for _, e := range []*float64{&r.Errors.Area, &r.Errors.Core, &r.Errors.Weighted} {
+				*e = max(*e, r.estimate.misweighed/5)
+			}
 			return r.Solution, nil
 		}
 		if err := memory.Check("a mesh fine enough for this tolerance", bytesPerUnknown*growth(bisections)*float64(r.Unknowns)); err != nil {

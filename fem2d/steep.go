@@ -22,8 +22,7 @@ type steepWeights [6]float64
 func (pr *Problem) weighNodes(g *geometry, lowest float64) *steepWeights {
 	var logs steepWeights
 	for k, node := range g.nodes {
-		var err error
-		if logs[k], err = pr.logWeightAt(node); err != nil {
+		if logs[k] = pr.LogWeight(pr.Box.Confine(node)); !isFinite(logs[k]) {
 			logs[k] = lowest
 		}
 	}

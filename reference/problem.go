@@ -5,10 +5,13 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"sync"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/fastcommittor/committor/fem2d"
 	"github.com/fastcommittor/committor/internal/formula"
-	"github.com/fastcommittor/committor/internal/par"
+	"github.com/fastcommittor/committor/internal/lanes"
 	"github.com/fastcommittor/committor/internal/planeset"
 	"github.com/fastcommittor/committor/potentials"
 )
@@ -115,8 +118,36 @@ func (p *problem) inspectFormula() error {
 			return err
 		}
 	}
-	p.equation.Details = planeset.Spikes(typed.Formula(), p.equation.Box, 0.3/p.plane.Beta)
+	p.equation.LogWeights = logWeightsOf(typed.Formula(), p.plane.Beta)
+	p.equation.Details = planeset.Spikes(typed.Formula(), p.equation.Box, 0.5/p.plane.Beta)
 	return nil
+}
+
+// logWeightsOf evaluates −βV with the vector kernels.
+func logWeightsOf(energy *formula.Expression, beta float64) func([]float64, []fem2d.Point) {
+	type workspace struct {
+		x, y  [8 * lanes.Group]float64
+		batch *formula.Batch
+	}
+	program := formula.Compile(energy)
+	pool := sync.Pool{New: func() any {
+		w := new(workspace)
+		w.batch = program.NewBatch([][]float64{w.x[:], w.y[:]})
+		return w
+	}}
+	return func(dst []float64, at []fem2d.Point) {
+		w := pool.Get().(*workspace)
+		defer pool.Put(w)
+		for len(at) > 0 {
+			n := min(len(at), len(w.x))
+			for i, p := range at[:n] {
+				w.x[i], w.y[i] = p.X, p.Y
+			}
+			w.batch.Run(n)
+			floats.ScaleTo(dst[:n], -beta, w.batch.Output(0)[:n])
+			dst, at = dst[n:], at[n:]
+		}
+	}
 }
 
 // noteSingularity judges a single point where V is not finite. The committor
@@ -143,17 +174,11 @@ func notFiniteError(at fem2d.Point) error {
 // nodeEnergies returns V at the nodes. Where it is not finite, a point of a
 // triangle around the node stands in.
 func (p *problem) nodeEnergies(ctx context.Context, m *fem2d.Mesh) ([]float64, error) {
-	const chunk = 4096
-	energies := make([]float64, len(m.Nodes))
-	err := par.For(ctx, (len(energies)+chunk-1)/chunk, func(_, c int) error {
-		for i := c * chunk; i < min(len(energies), (c+1)*chunk); i++ {
-			energies[i] = p.energy(m.Box.Confine(m.Nodes[i]))
-		}
-		return nil
-	})
+	energies, err := p.equation.LogWeightsAt(ctx, m.Nodes)
 	if err != nil {
 		return nil, err
 	}
+	floats.Scale(-1/p.plane.Beta, energies)
 	for _, t := range m.Triangles {
 		for _, node := range t {
 			if isFinite(energies[node]) {

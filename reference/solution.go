@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"sync"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -20,6 +21,7 @@ type Solution struct {
 	locator *fem2d.Locator
 	// By node: q, 1 − q to its own relative accuracy, and V.
 	q, complement, energies []float64
+	logQ, logComplement     func() []float64
 	// energy is the exact potential. A file does not keep it.
 	energy func(fem2d.Point) float64
 }
@@ -103,7 +105,7 @@ func (s *Solution) Predict(dst []float64, x mat.Matrix) ([]float64, error) {
 		for i := range block.Rows {
 			var p [2]float64
 			copy(p[:], block.Row(i))
-			dst[lo+i], _ = s.committorAt(s.locator.Find(fem2d.Point{X: p[0], Y: p[1]}))
+			dst[lo+i], _, _ = s.committorAt(s.locator.Find(fem2d.Point{X: p[0], Y: p[1]}), false)
 		}
 	})
 	if err != nil {
@@ -112,19 +114,58 @@ func (s *Solution) Predict(dst []float64, x mat.Matrix) ([]float64, error) {
 	return dst, nil
 }
 
-// committorAt returns q and 1 − q.
-func (s *Solution) committorAt(at fem2d.Location) (q, complement float64) {
+// committorAt returns q and 1 − q and, if asked, the gradient of q.
+func (s *Solution) committorAt(at fem2d.Location, withGradient bool) (q, complement float64, gradient [2]float64) {
 	switch s.mesh.Parts[at.Triangle] {
 	case fem2d.Zero:
-		return 0, 1
+		return 0, 1, gradient
 	case fem2d.One:
-		return 1, 0
+		return 1, 0, gradient
 	}
-	if q = max(s.mesh.Value(s.q, at), 0); q <= 0.5 {
-		return q, 1 - q
+	// The smaller of the two keeps its digits.
+	field, logs, sign := s.q, s.logQ, 1.0
+	if s.q[s.mesh.Triangles[at.Triangle][0]] > 0.5 {
+		field, logs, sign = s.complement, s.logComplement, -1
 	}
-	complement = max(s.mesh.Value(s.complement, at), 0)
-	return 1 - complement, complement
+	least, most := math.Inf(1), 0.0
+	for _, node := range s.mesh.Triangles[at.Triangle] {
+		least, most = min(least, field[node]), max(most, field[node])
+	}
+	var value float64
+	// Far into a well the committor is exponential, and a parabola fits its logarithm.
+	if least > 0 && most < tail && most > 10*least {
+		field = logs()
+		value = min(math.Exp(s.mesh.Value(field, at)), most)
+		sign *= value
+	} else {
+		value = min(max(s.mesh.Value(field, at), 0), 1)
+	}
+	if withGradient {
+		g := s.mesh.Gradient(field, at)
+		gradient = [2]float64{sign * g.X, sign * g.Y}
+	}
+	if math.Signbit(sign) {
+		return 1 - value, value, gradient
+	}
+	return value, 1 - value, gradient
+}
+
+// tail is a value of q or 1 − q so small that only its relative error matters.
+const tail = 1e-7
+
+// index prepares a solution for evaluation.
+func (s *Solution) index() *Solution {
+	logsOf := func(values []float64) func() []float64 {
+		return sync.OnceValue(func() []float64 {
+			logs := make([]float64, len(values))
+			for i, v := range values {
+				logs[i] = math.Log(v)
+			}
+			return logs
+		})
+	}
+	s.locator, s.logQ, s.logComplement = fem2d.NewLocator(s.mesh), logsOf(s.q), logsOf(s.complement)
+	return s
 }
 
 // Fields holds the fields of transition path theory at one point.
@@ -154,17 +195,8 @@ func (s *Solution) At(x1, x2 float64) Fields {
 }
 
 func (s *Solution) fieldsAt(at fem2d.Location, energy float64) Fields {
-	q, complement := s.committorAt(at)
-	f := Fields{Potential: energy, Committor: q}
-	if s.mesh.Parts[at.Triangle] != fem2d.Free {
-		return f
-	}
-	g := s.mesh.Gradient(s.q, at)
-	if q > 0.5 {
-		g = s.mesh.Gradient(s.complement, at)
-		g.X, g.Y = -g.X, -g.Y
-	}
-	f.Gradient = [2]float64{g.X, g.Y}
+	q, complement, gradient := s.committorAt(at, true)
+	f := Fields{Potential: energy, Committor: q, Gradient: gradient}
 	logDensity := -s.summary.Beta*energy - s.summary.LogZ
 	f.PathDensity = scaled(q*complement/s.summary.TransitionTime, logDensity-s.summary.LogFlux)
 	for i, slope := range f.Gradient {

@@ -71,8 +71,7 @@ func Load(path string) (*Solution, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%s is damaged: %w; make it again with `fcm reference`", path, err)
 	}
-	s.locator = fem2d.NewLocator(s.mesh)
-	return s, nil
+	return s.index(), nil
 }
 
 func readMesh(f *arrays.File, box fem2d.Box) (*fem2d.Mesh, error) {

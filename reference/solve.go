@@ -68,10 +68,8 @@ func Solve(ctx context.Context, system *potentials.System, settings Settings) (*
 	if err := summary.setRates(solved, integrals); err != nil {
 		return nil, err
 	}
-	return &Solution{
-		summary: summary, mesh: solved.Mesh, locator: fem2d.NewLocator(solved.Mesh),
-		q: solved.U, complement: solved.Complement, energies: energies, energy: p.energy,
-	}, nil
+	s := &Solution{summary: summary, mesh: solved.Mesh, q: solved.U, complement: solved.Complement, energies: energies, energy: p.energy}
+	return s.index(), nil
 }
 
 func (s *Summary) warnf(format string, args ...any) {

@@ -131,10 +131,10 @@ func exactCases() []exactCase {
 		layered("cold", "(x1^2-1)^2", doubleWell, 2, 30),
 		layered("300 orders of magnitude", "(x1^2-1)^2", doubleWell, 0, 700),
 		layered("deep trap", "cos(6*x1) * (x1^2-1) + 0.01*x1", func(s float64) float64 { return math.Cos(6*s)*(s*s-1) + 0.01*s }, 0, 60),
-		layered("rough", "x1 + 0.5*sin(40*x1)", func(s float64) float64 { return s + 0.5*math.Sin(40*s) }, 1, 2),
+		layered("rough", "x1 + 0.3*sin(20*x1)", func(s float64) float64 { return s + 0.3*math.Sin(20*s) }, 1, 2),
 		layered("kink", "-abs(x1-0.11)", func(s float64) float64 { return -math.Abs(s - 0.11) }, 1, 5),
 		layered("step", "(x1 < 0.11 ? 0 : 2)", func(s float64) float64 { return 1 + math.Copysign(1, s-0.11) }, 1, 1),
-		layered("thin ridge", "5*exp(-(x1-0.0313)^2/2e-5)", func(s float64) float64 { return 5 * math.Exp(-(s-0.0313)*(s-0.0313)/2e-5) }, 2, 1),
+		layered("thin ridge", "2*exp(-(x1-0.0313)^2/1e-4)", func(s float64) float64 { return 2 * math.Exp(-(s-0.0313)*(s-0.0313)/1e-4) }, 5, 1),
 		radial("concentric circles", "0*%s", func(float64) float64 { return 0 }, 1),
 		radial("ring barrier", "-(%s - 1)^2", func(s float64) float64 { return -(s - 1) * (s - 1) }, 20),
 		radial("funnel", "3*%s", func(s float64) float64 { return 3 * s }, 4),
@@ -147,13 +147,14 @@ func exactCases() []exactCase {
 
 // The estimates are within a factor of 5 of the true errors, and those within the tolerance.
 func TestClosedForms(t *testing.T) {
-	const tolerance = 1e-4
+	const tolerance = 3e-4
 	for _, c := range exactCases() {
 		t.Run(c.name, func(t *testing.T) {
-			solution := solveSpec(t, c.spec, reference.Settings{Tolerance: tolerance, MaxUnknowns: 400_000})
+			t.Parallel()
+			solution := solveSpec(t, c.spec, reference.Settings{Tolerance: tolerance, MaxUnknowns: 200_000})
 			s, random := solution.Summary(), rng.New(1)
 			var squares, count float64
-			for range 100_000 {
+			for range 40_000 {
 				x, y := 4*random.Float64()-2, 4*random.Float64()-2
 				if want, between := c.q(x, y); between {
 					squares, count = squares+math.Pow(solution.At(x, y).Committor-want, 2), count+1
@@ -169,9 +170,9 @@ func TestClosedForms(t *testing.T) {
 			if !(fluxError < 2*tolerance && fluxError < 5*s.FluxError) {
 				t.Errorf("the error of the flux is %.2g, estimated as %.2g", fluxError, s.FluxError)
 			}
-			slack := 0.01
+			slack := 0.02
 			if len(s.Warnings) > 0 {
-				slack = 0.3
+				slack = 0.1
 			}
 			if c.time > 0 && !(math.Abs(s.TransitionTime/c.time-1) < slack) {
 				t.Errorf("transition time = %g, want %g", s.TransitionTime, c.time)

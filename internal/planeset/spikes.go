@@ -34,11 +34,16 @@ func Spikes(e *formula.Expression, box fem2d.Box, height float64) (details []fem
 		}
 		cells = next
 	}
-	var open []suspect
+	open := make([]suspect, 0, len(cells))
+	samples := make(map[[2]float64]float64, 2*len(cells))
 	for _, c := range cells {
 		s := span{math.Inf(1), math.Inf(-1)}
 		for _, x := range c.corners() {
-			v := e.Eval(x[:])
+			v, known := samples[x]
+			if !known {
+				v = e.Eval(x[:])
+				samples[x] = v
+			}
 			s = span{min(s.least, v), max(s.most, v)}
 		}
 		margin := height + (s.most-s.least)/2
