@@ -197,12 +197,40 @@ func (s *Solution) At(x1, x2 float64) Fields {
 func (s *Solution) fieldsAt(at fem2d.Location, energy float64) Fields {
 	q, complement, gradient := s.committorAt(at, true)
 	f := Fields{Potential: energy, Committor: q, Gradient: gradient}
+	overlap := q * complement
+	if small, slope, ok := s.besideState(at, energy); ok {
+		overlap, f.Gradient = small, slope
+	}
 	logDensity := -s.summary.Beta*energy - s.summary.LogZ
-	f.PathDensity = scaled(q*complement/s.summary.TransitionTime, logDensity-s.summary.LogFlux)
+	f.PathDensity = scaled(overlap/s.summary.TransitionTime, logDensity-s.summary.LogFlux)
 	for i, slope := range f.Gradient {
 		f.Current[i] = scaled(slope/s.summary.Beta, logDensity)
 	}
 	return f
+}
+
+// besideState returns the smaller of q and 1 − q, and the gradient of q, in a
+// triangle that touches a state and is too coarse for the weight. There the
+// parabola is useless beside exp(−βV), but their true product hardly varies.
+func (s *Solution) besideState(at fem2d.Location, energy float64) (small float64, gradient [2]float64, ok bool) {
+	const steep = 3 // kT
+	nodes, beta := s.mesh.Triangles[at.Triangle], s.summary.Beta
+	var logProduct, count, rise float64
+	for _, node := range nodes {
+		value := min(s.q[node], s.complement[node])
+		if value > tail {
+			return 0, gradient, false
+		}
+		if rise = max(rise, beta*math.Abs(s.energies[node]-s.energies[nodes[0]])); value > 0 {
+			logProduct, count = logProduct+math.Log(value)-beta*s.energies[node], count+1
+		}
+	}
+	if count == 0 || int(count) == len(nodes) || rise < steep {
+		return 0, gradient, false
+	}
+	small = min(math.Exp(logProduct/count+beta*energy), tail)
+	g, scale := s.mesh.Gradient(s.energies, at), math.Copysign(beta*small, 0.5-s.q[nodes[0]])
+	return small, [2]float64{scale * g.X, scale * g.Y}, true
 }
 
 // scaled returns value·exp(power), finite even if the second factor is not.

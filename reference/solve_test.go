@@ -184,7 +184,7 @@ func TestBadSystemsAreNamed(t *testing.T) {
 		"not finite at (0.3, 0.7)":          func(s *potentials.Spec) { s.Potential += " - 1e-9/((x1-0.3)^2 + (x2-0.7)^2)" },
 		"does not confine x2":               func(s *potentials.Spec) { s.Potential, s.Box = "(x1^2-1)^2 + cos(x2)", nil },
 		"`fcm shoot`":                       func(s *potentials.Spec) { s.Potential += " + x1*x3 + x3^2" },
-		"cut the region around":             func(s *potentials.Spec) { s.Potential, s.Beta = "-exp(-20*x1^2 - 20*(x2-1)^2)", 3000 },
+		"double precision":                  func(s *potentials.Spec) { s.Potential, s.Beta = "-exp(-20*x1^2 - 20*(x2-1)^2)", 3000 },
 		"warning: state A may have a piece": func(s *potentials.Spec) { s.A += " || (x1-0.31)^2 + (x2-0.47)^2 < 1e-30" },
 		"warning: the disc of state B":      func(s *potentials.Spec) { s.B += " || disc(x1,x2,5,0,1)" },
 		"warning: the potential is not fin": func(s *potentials.Spec) { s.Potential += " + 0.01/(x1^2 + (x2-1)^2)" },

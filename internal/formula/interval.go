@@ -31,7 +31,8 @@ func (r interval) hits(phase, period float64) bool {
 
 // bounds encloses the first root over a box.
 func (t *tape) bounds(lo, hi []float64) interval {
-	slots := make([]interval, len(t.steps))
+	var few [96]interval // on the stack
+	slots := append(few[:0], make([]interval, len(t.steps))...)
 	for i, s := range t.steps {
 		switch s.op {
 		case opConstant:
