@@ -40,6 +40,7 @@ func (b *bench) writingCommands() []writingCommand {
 		{".npy", []any{"convert", b.data("alanine", "metad.xtc")}},
 		{".npz", []any{"import", table, "--features", "phi,psi", "--a", "phi < -1", "--b", "phi > 1"}},
 		{".npy", []any{"pick", model, pairs + ":x", "--frames", 2000}},
+		{".html", []any{"report", model}},
 		{".py", []any{"export", model, "--to", "numpy"}},
 	}
 }

@@ -15,14 +15,9 @@ import (
 func init() { kindInspectors["pairs"] = inspectPairs }
 
 type pairsFacts struct {
-	Kind           string    `json:"kind"`
-	MadeBy         string    `json:"made_by,omitempty"`
+	fileFacts
 	Pairs          int       `json:"pairs"`
 	Dim            int       `json:"dim"`
-	Features       []string  `json:"features,omitempty"`
-	A              string    `json:"a,omitempty"`
-	B              string    `json:"b,omitempty"`
-	Lag            float64   `json:"lag,omitempty"`
 	EffectivePairs float64   `json:"effective_pairs"`
 	TouchA         fcm.Touch `json:"touch_a"`
 	TouchB         fcm.Touch `json:"touch_b"`
@@ -73,7 +68,7 @@ func surveyPairs(ctx context.Context, path string) (pairsFacts, pairs.Descriptio
 	}
 	defer source.Close()
 	d := source.Describe()
-	facts := pairsFacts{Kind: "pairs", MadeBy: madeBy(path), Features: d.Features, A: d.A, B: d.B, Lag: d.Lag}
+	facts := pairsFacts{fileFacts: fileFactsOf("pairs", path, d)}
 	facts.Pairs, facts.Dim = source.Shape()
 
 	const blockRows = 256

@@ -75,15 +75,19 @@ func (f modelFacts) describe(t *resultText) {
 	} else {
 		t.field("held-out loss", "%.4g", f.Loss)
 	}
-	t.field("flux", "%.4g %s (95%% interval %.4g to %.4g)", f.Flux, fluxUnit(f.description), f.FluxInterval[0], f.FluxInterval[1])
-	if f.FluxDependsOnLag {
-		t.field("", "this depends on the lag, unless the dynamics is overdamped and unbiased")
-	}
+	describeFlux(t, f.description, f.Flux, f.FluxInterval)
 	f.describeDirections(t)
 }
 
 func describeTouch(t *resultText, state string, touch fcm.Touch) {
 	t.field("touching "+state, "%d pairs, %.3g%% of the weight", touch.Pairs, 100*touch.Weight)
+}
+
+func describeFlux(t *resultText, d pairs.Description, flux float64, interval [2]float64) {
+	t.field("flux", "%.4g %s (95%% interval %.4g to %.4g)", flux, fluxUnit(d), interval[0], interval[1])
+	if !d.Overdamped {
+		t.field("", "this depends on the lag, unless the dynamics is overdamped and unbiased")
+	}
 }
 
 func fluxUnit(d pairs.Description) string {
@@ -110,14 +114,9 @@ func inspectModel(c *cli.Context, path string) error {
 	}
 	d := model.Description()
 	result := struct {
-		Kind     string   `json:"kind"`
-		MadeBy   string   `json:"made_by"`
-		Features []string `json:"features,omitempty"`
-		A        string   `json:"a,omitempty"`
-		B        string   `json:"b,omitempty"`
-		Lag      float64  `json:"lag,omitempty"`
+		fileFacts
 		modelFacts
-	}{"model", madeBy(path), d.Features, d.A, d.B, d.Lag, factsOf(model)}
+	}{fileFactsOf("model", path, d), factsOf(model)}
 	return printResult(c, result, func(t *resultText) {
 		t.line("%s: model", path)
 		t.field("made by", "%s", result.MadeBy)

@@ -74,6 +74,20 @@ func featureName(d pairs.Description, i int) string {
 	return fmt.Sprintf("x%d", i+1)
 }
 
+// fileFacts are what inspect gives for pairs and for what is learned from them.
+type fileFacts struct {
+	Kind     string   `json:"kind"`
+	MadeBy   string   `json:"made_by,omitempty"`
+	Features []string `json:"features,omitempty"`
+	A        string   `json:"a,omitempty"`
+	B        string   `json:"b,omitempty"`
+	Lag      float64  `json:"lag,omitempty"`
+}
+
+func fileFactsOf(kind, path string, d pairs.Description) fileFacts {
+	return fileFacts{kind, madeBy(path), d.Features, d.A, d.B, d.Lag}
+}
+
 // describeFeatures writes what pairs and models both say of their columns.
 func describeFeatures(t *resultText, d pairs.Description, dim int) {
 	const shown = 8

@@ -111,10 +111,7 @@ func (f netFacts) describe(t *resultText) {
 	t.field("pairs", "%d, of which a fifth was held out", f.Pairs)
 	t.field("epochs", "%d, of which number %d was kept", f.Epochs, f.BestEpoch)
 	t.field("held-out loss", "%.4g", f.Loss)
-	t.field("flux", "%.4g %s (95%% interval %.4g to %.4g)", f.Flux, fluxUnit(f.description), f.FluxInterval[0], f.FluxInterval[1])
-	if !f.description.Overdamped {
-		t.field("", "this depends on the lag, unless the dynamics is overdamped and unbiased")
-	}
+	describeFlux(t, f.description, f.Flux, f.FluxInterval)
 }
 
 func inspectNet(c *cli.Context, path string) error {
@@ -124,14 +121,9 @@ func inspectNet(c *cli.Context, path string) error {
 	}
 	d := net.Description()
 	result := struct {
-		Kind     string   `json:"kind"`
-		MadeBy   string   `json:"made_by"`
-		Features []string `json:"features,omitempty"`
-		A        string   `json:"a,omitempty"`
-		B        string   `json:"b,omitempty"`
-		Lag      float64  `json:"lag,omitempty"`
+		fileFacts
 		netFacts
-	}{"neural", madeBy(path), d.Features, d.A, d.B, d.Lag, netFactsOf(net)}
+	}{fileFactsOf("neural", path, d), netFactsOf(net)}
 	return printResult(c, result, func(t *resultText) {
 		t.line("%s: neural network", path)
 		t.field("made by", "%s", result.MadeBy)
