@@ -107,14 +107,20 @@ func (p *preparation) loader(d *dataset) loader {
 			convert(w, tx, block.X)
 			convert(w, ty, block.Y)
 			factors := p.Tempering.factors(w, *tx)
+			factor := factors[0]
 			// Runs of informative pairs are copied at once.
 			run := 0
 			flush := func(end int) {
 				out.X, out.Y = append(out.X, tx.Data[run*dim:end*dim]...), append(out.Y, ty.Data[run*dim:end*dim]...)
 			}
 			for i, from := range block.XState {
-				weight, batch := givenWeight(block, i)/p.MeanWeight*factors[i], p.Batching.of(block, lo, i)
-				if startsWindow(block, i) {
+				// The pieces of a window share the factor of its start.
+				starts := startsWindow(block, i)
+				if starts {
+					factor = factors[i]
+				}
+				weight, batch := givenWeight(block, i)/p.MeanWeight*factor, p.Batching.of(block, lo, i)
+				if starts {
 					windows[batch] += weight
 				}
 				if to := block.YState[i]; weight > 0 && informative(from, to) {
