@@ -32,7 +32,9 @@ type fitter struct {
 	preparation preparation
 	sample      workingPairs
 	sampleIsAll bool
-	pool        pool
+	// guidePairs is the effective number of pairs in the fit that guided the sample.
+	guidePairs float64
+	pool       pool
 	// cap is the current [clipping.Cap].
 	cap     float64
 	evening evening
@@ -54,15 +56,17 @@ func fitAuto(ctx context.Context, data *dataset, s Settings) (*Model, error) {
 	if err != nil {
 		return nil, err
 	}
-	for iteration := 2; iteration < f.settings.Iterations; iteration++ {
+	for iteration := 2; iteration <= f.settings.Iterations; iteration++ {
 		f.record(t)
-		if t, err = f.refit(ctx, t, f.updatedDesign(ctx, t)); err != nil {
+		if err := f.resample(ctx, t); err != nil {
 			return nil, err
 		}
-	}
-	if f.settings.Iterations > 1 {
-		f.record(t)
-		if t, err = f.chooseDirections(ctx, t); err != nil {
+		if iteration < f.settings.Iterations {
+			t, err = f.refit(ctx, t, f.updatedDesign(ctx, t))
+		} else {
+			t, err = f.chooseDirections(ctx, t)
+		}
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -114,18 +118,25 @@ func (f *fitter) checkMemory() error {
 	return memory.Check(fmt.Sprintf("a fit of rank %d on %d threads", rank, par.Workers()), 8*values)
 }
 
-// fitRoughly makes the first fit, and draws the sample again by its light.
+// fitRoughly makes the first fit.
 func (f *fitter) fitRoughly(ctx context.Context) (*trial, error) {
 	d := design{bandwidth: cmp.Or(f.settings.Bandwidth, 1), rank: f.rankUpTo(roughRank)}
 	d.shape = f.coordinates.firstMap(math.MaxInt)
 	if f.settings.Iterations == 1 && f.settings.Directions > 0 {
 		d.shape = f.coordinates.firstMap(f.settings.Directions)
 	}
-	t, err := f.refit(ctx, nil, d)
-	if err != nil || f.sampleIsAll || !ablation.On(ctx, ablation.Importance) {
-		return t, err
+	return f.refit(ctx, nil, d)
+}
+
+// resample draws the sample again by the light of a fit. It does so once, and
+// after that only while the fit that guided the last draw rested on few pairs.
+func (f *fitter) resample(ctx context.Context, t *trial) error {
+	const enough = 60
+	if f.sampleIsAll || f.guidePairs >= enough || t.last == nil || !ablation.On(ctx, ablation.Importance) {
+		return nil
 	}
-	return t, f.drawImportantSample(ctx, t.surface, f.sampleSize())
+	f.guidePairs = t.last.at.loss() / t.last.noise
+	return f.drawImportantSample(ctx, t.surface, f.sampleSize())
 }
 
 func (f *fitter) updatedDesign(ctx context.Context, t *trial) design {

@@ -2,7 +2,10 @@ package fcm
 
 import (
 	"context"
+	"math"
 	"slices"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/fastcommittor/committor/internal/simd"
 	"github.com/fastcommittor/committor/pairs"
@@ -12,8 +15,8 @@ import (
 // are drawn and on which surfaces are compared.
 type pool struct {
 	points simd.Matrix
-	// weights are those that the points stand for.
-	weights []float64
+	// weights are those of the points' pairs, and copies how many pairs each stands for.
+	weights, copies []float64
 }
 
 const poolSize = 2000
@@ -33,10 +36,10 @@ func (f *fitter) thinnedSample(n int) workingPairs {
 
 func (f *fitter) drawPool() {
 	rows := f.thinnedSample(max(poolSize, 4*f.settings.Rank))
-	var points, weights []float64
+	var points, weights, copies []float64
 	add := func(t []float64, state pairs.State, pair workingPair) {
 		if state == pairs.Between {
-			points, weights = append(points, t...), append(weights, pair.Copies*pair.Weight)
+			points, weights, copies = append(points, t...), append(weights, pair.Weight), append(copies, pair.Copies)
 		}
 	}
 	for i, pair := range rows.Pairs {
@@ -47,20 +50,36 @@ func (f *fitter) drawPool() {
 	}
 	if len(weights) == 0 {
 		states := f.coordinates.states
-		points, weights = slices.Concat(states[0].mean, states[1].mean), []float64{1, 1}
+		points, weights, copies = slices.Concat(states[0].mean, states[1].mean), ones[:2], ones[:2]
 	}
-	f.pool = pool{simd.View(points, len(weights), rows.Dim), weights}
+	f.pool = pool{simd.View(points, len(weights), rows.Dim), weights, copies}
+}
+
+// emphasis says how much each point needs a center, given f at it: a small
+// power of its w·(dq/df)². The paper's full weights would keep the centers
+// off the barrier, and none would waste them where nothing happens.
+func (p pool) emphasis(link Link, sums []float64) []float64 {
+	const power, floor = 0.125, 0.1
+	emphasis := make([]float64, len(sums))
+	for i, sum := range sums {
+		slope := link.derivative(sum)
+		emphasis[i] = math.Pow(p.weights[i]*slope*slope, power)
+	}
+	floats.AddConst(floor*floats.Max(emphasis)+1e-100, emphasis)
+	return emphasis
 }
 
 // spreadCenters picks at most rank of the rows of z by randomly pivoted
-// Cholesky. Unlike the paper's, its kernel has no weights, which would keep
-// the centers off the barrier.
-func (f *fitter) spreadCenters(kernel Kernel, z simd.Matrix, rank int) (simd.Matrix, error) {
+// Cholesky. The emphasis may be nil.
+func (f *fitter) spreadCenters(kernel Kernel, z simd.Matrix, emphasis []float64, rank int) (simd.Matrix, error) {
+	if emphasis == nil {
+		emphasis = slices.Repeat([]float64{1}, z.Rows)
+	}
 	if z.Rows <= rank {
 		return z, nil
 	}
 	// A tenth of a second's work needs no cancelling.
-	landmarks, err := rpCholesky(context.Background(), pointKernel{radials[kernel], z}, rank, f.random)
+	landmarks, err := rpCholesky(context.Background(), pointKernel{radials[kernel], z, emphasis}, rank, f.random)
 	return pickRows(z, landmarks), err
 }
 
@@ -72,20 +91,26 @@ func pickRows(m simd.Matrix, indices []int) simd.Matrix {
 	return picked
 }
 
-// A pointKernel is the matrix φ(‖z[i,:] − z[j,:]‖).
+// A pointKernel is the matrix emphasis[i]·φ(‖z[i,:] − z[j,:]‖)·emphasis[j].
 type pointKernel struct {
-	shape simd.Radial
-	z     simd.Matrix
+	shape    simd.Radial
+	z        simd.Matrix
+	emphasis []float64
 }
 
 func (k pointKernel) diagonal(context.Context) ([]float64, error) {
-	return slices.Repeat([]float64{1}, k.z.Rows), nil
+	return mapped(k.emphasis, func(e float64) float64 { return e * e }), nil
 }
 
 func (k pointKernel) rows(indices []int) (rowReader, error) {
 	points := pickRows(k.z, indices)
 	return func(_ int, dst simd.Matrix, cols []int) error {
 		simd.NewCenters(k.shape, pickRows(k.z, cols)).Values(dst, points)
+		factors := pickRows(simd.View(k.emphasis, k.z.Rows, 1), cols).Data
+		for i, index := range indices {
+			simd.Mul(dst.Row(i), dst.Row(i), factors)
+			floats.Scale(k.emphasis[index], dst.Row(i))
+		}
 		return nil
 	}, nil
 }

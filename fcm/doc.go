@@ -8,6 +8,7 @@
 //
 // [Fit] approximates it by a sum of radial kernels in the distance
 // ‖M^(1/2)(x − x′)‖/ε, and learns the scaling matrix M along with the sum.
-// It uses runtime.GOMAXPROCS threads, and a seed gives the same numbers for
+// The default method, [Auto], needs no tuning, and says how far to trust it.
+// Fit uses runtime.GOMAXPROCS threads, and a seed gives the same numbers for
 // any count of them.
 package fcm

@@ -26,7 +26,7 @@ func (f *fitter) gradientSpectrum(s *surface) spectrum {
 	q.sumsAndGradients(w, sums, &w.gradients, product(w, f.pool.points, s.Map))
 	for i, sum := range sums {
 		// The weights are flattened to their roots, so that no few points decide.
-		floats.Scale(s.Link.derivative(sum)*math.Pow(f.pool.weights[i], 0.25), w.gradients.Row(i))
+		floats.Scale(s.Link.derivative(sum)*math.Pow(f.pool.copies[i]*f.pool.weights[i], 0.25), w.gradients.Row(i))
 	}
 	outer := simd.NewMatrix(s.directions(), s.directions())
 	w.RankUpdate(outer, w.gradients)

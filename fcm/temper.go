@@ -167,7 +167,7 @@ func (f *fitter) regressWeights(rows workingPairs, reactive int) (weightRegressi
 func (f *fitter) weightMoments(rows workingPairs, reactive int, modes simd.Matrix) (simd.Matrix, error) {
 	w := f.workspace()
 	z := scaled(1/math.Sqrt(float64(reactive)), rows.starts().ColRange(0, reactive))
-	centers, err := f.spreadCenters(Matern52, z, temperingRank)
+	centers, err := f.spreadCenters(Matern52, z, nil, temperingRank)
 	if err != nil {
 		return simd.Matrix{}, err
 	}
