@@ -19,9 +19,9 @@ import (
 // A problem is a plane system as an equation for fem2d, with what is known
 // before the solve.
 type problem struct {
-	plane    *potentials.System
-	equation fem2d.Problem
-	summary  Summary
+	whole, plane *potentials.System
+	equation     fem2d.Problem
+	summary      Summary
 	// singular says that a warning has named a point where V is not finite.
 	singular bool
 }
@@ -34,7 +34,7 @@ func newProblem(system *potentials.System, periodic [2]bool, tolerance float64) 
 	if err != nil {
 		return nil, err
 	}
-	p := &problem{plane: new(*plane), summary: Summary{
+	p := &problem{whole: system, plane: new(*plane), summary: Summary{
 		System: system.Name, A: conditionText(plane.A), B: conditionText(plane.B),
 		Beta: system.Beta, Dim: system.Dim(), Axes: [2]string{"x1", "x2"}, Periodic: periodic,
 	}}

@@ -42,7 +42,12 @@ func (w *window) include(at fem2d.Point) {
 // can be reached from A and B without climbing so far above the pass between
 // them that the weight falls well below the tolerance.
 func (p *problem) findBox(tolerance float64) error {
-	survey, err := landscape.Explore(p.plane)
+	// The states' gradients have the whole system's dimension.
+	explored := p.plane
+	if p.whole.Dim() > 2 {
+		explored = p.whole
+	}
+	survey, err := landscape.Explore(explored)
 	if err != nil {
 		return err
 	}
@@ -54,6 +59,8 @@ func (p *problem) findBox(tolerance float64) error {
 				p.summary.Axes[open/2], [2]string{"below", "above"}[open%2])
 		}
 		p.summary.warnf("the potential does not confine inside a state, so the flux, rho_a and that state's rate depend on the box; give your own (--box)")
+	} else {
+		box = p.withOtherWells(box, min(p.plane.Energy(survey.A[:2]), p.plane.Energy(survey.B[:2]))+headroom)
 	}
 	for _, state := range []any{p.plane.A, p.plane.B} {
 		if condition, ok := state.(*formula.Condition); ok {
@@ -71,6 +78,32 @@ func (p *problem) findBox(tolerance float64) error {
 		p.summary.Box[side], p.summary.Box[side+1] = roundOutward(box[side], box[side+1])
 	}
 	return nil
+}
+
+// withOtherWells widens a box to the ground below ceiling that higher barriers
+// hide nearby, since it counts in Z. If that ground has no end, it warns instead.
+func (p *problem) withOtherWells(box window, ceiling float64) window {
+	const reach = 3
+	around, widened, span := box, box, max(box[1]-box[0], box[3]-box[2])
+	for side := range around {
+		around[side] += float64(2*(side%2)-1) * reach * span
+	}
+	copy(around[:], p.plane.Box)
+	step := (2*reach + 1) * span / (windowSide - 1)
+	for k := range windowSide * windowSide {
+		at, with := around.point(k), box
+		if with.include(at); with != box && p.energy(at) < ceiling {
+			widened.include(fem2d.Point{X: at.X - step, Y: at.Y - step})
+			widened.include(fem2d.Point{X: at.X + step, Y: at.Y + step})
+		}
+	}
+	for side := len(p.plane.Box); side < len(box); side++ {
+		if math.Abs(widened[side]-box[side]) >= reach*span {
+			p.summary.warnf("the potential is low again beyond the box that was found, behind a high barrier; the results leave that part out")
+			return box
+		}
+	}
+	return widened
 }
 
 // roundOutward widens a range a little, to ends that are short to write.

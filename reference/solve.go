@@ -89,7 +89,11 @@ func (s *Summary) setAccuracy(solved *fem2d.Solution, tolerance float64, pathsOn
 			tolerance, s.Unknowns, s.Error, s.PathError, s.FluxError)
 	}
 	if doubt := solved.Errors.Overlap; doubt > max(0.01, math.Sqrt(tolerance)) {
-		s.warnf("the transition time and the density of paths are uncertain: they rest on values of q or 1 − q too small for this mesh")
+		size := fmt.Sprintf("by up to %.0f%%", 100*doubt)
+		if doubt > 0.5 {
+			size = "by any factor"
+		}
+		s.warnf("the transition time and the density of paths are uncertain %s: they rest on values of q or 1 − q too small for this mesh; allow more unknowns (--max-unknowns)", size)
 	}
 }
 

@@ -14,7 +14,7 @@ import (
 	"github.com/fastcommittor/committor/reference"
 )
 
-var rough = reference.Settings{Tolerance: 1e-3}
+var rough = reference.Settings{Tolerance: 1e-3, PathsOnly: true}
 
 func wantClose(t *testing.T, what string, got, want, relative float64) {
 	t.Helper()
@@ -65,7 +65,7 @@ func TestTruthFiles(t *testing.T) {
 }
 
 func TestRuggedMuellerMatchesPublishedValues(t *testing.T) {
-	s := solveSpec(t, potentials.Spec{Name: "rugged-mueller"}, reference.Settings{Tolerance: 1e-3, PathsOnly: true}).Summary()
+	s := solveSpec(t, potentials.Spec{Name: "rugged-mueller"}, rough).Summary()
 	wantClose(t, "flux", s.Flux, 0.9336, 0.01)
 	wantClose(t, "rho_a", s.RhoA, 0.78807, 0.01)
 }
@@ -85,7 +85,7 @@ func TestFreeDiffusionBetweenWalls(t *testing.T) {
 func TestFieldsAreConsistent(t *testing.T) {
 	// Under a high barrier the mesh leaves the wells coarse, and the current there is rough.
 	for beta, slack := range map[float64]float64{3: 0.01, 150: 0.25} {
-		solution := solveSpec(t, twoWells(func(s *potentials.Spec) { s.Beta = beta }), reference.Settings{Tolerance: 1e-3, PathsOnly: true})
+		solution := solveSpec(t, twoWells(func(s *potentials.Spec) { s.Beta = beta }), rough)
 		const n, h = 400, 4.0 / 400
 		var mass float64
 		for i := range n {
@@ -109,6 +109,9 @@ func TestFoundBoxChangesNothing(t *testing.T) {
 		wide []float64
 	}{
 		{twoWells(nil), []float64{-3, 3, -3, 3}},
+		{twoWells(func(s *potentials.Spec) { s.Potential += " + 3*x3^2 + x4^2 + 5" }), []float64{-3, 3, -3, 3}},
+		// Two of Himmelblau's four wells lie behind a barrier of 33 kT.
+		{potentials.Spec{Potential: "(x1^2+x2-11)^2 + (x1+x2^2-7)^2", A: "disc(x1,x2,3,2,0.2)", B: "disc(x1,x2,3.58,-1.85,0.2)", Beta: 0.5}, []float64{-6, 6, -6, 6}},
 		{potentials.Spec{Potential: "8*(sqrt(x1^2+x2^2)-1)^2 + x2", A: "V < 0.2 && x1 < -0.9", B: "disc(x1,x2,1,0,0.2)", Beta: 1}, []float64{-3, 3, -3, 3}},
 		{potentials.Spec{Potential: "((x1/100-7)^2-1)^2 + x2^2", A: "x1 < 610", B: "x1 > 790", Beta: 5}, []float64{500, 900, -3, 3}},
 	} {
