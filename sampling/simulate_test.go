@@ -115,6 +115,16 @@ func TestWeightedPairsGiveTheTrueEquilibriumAndFlux(t *testing.T) {
 	}
 }
 
+func TestWeightsAreThePapersUnlessTheyWouldOverflow(t *testing.T) {
+	for offset, base := range map[float64]float64{-4: 0, -4000: -4000} {
+		spec := potentials.Spec{Potential: fmt.Sprint("(x1^2 - 1)^2 + ", offset), A: "x1 < -0.9", B: "x1 > 0.9", Beta: 2}
+		set, _ := mustSimulate(t, spec, Simulation{Pairs: 1, SampleBeta: 1})
+		if want := math.Exp(base - offset - math.Pow(set.X[0]*set.X[0]-1, 2)); math.Abs(set.W[0]/want-1) > 1e-6 {
+			t.Errorf("offset %g: the weight is %g, want %g", offset, set.W[0], want)
+		}
+	}
+}
+
 func TestSplittingKeepsALongLagUnbiased(t *testing.T) {
 	well := tiltedWell{1, 0.5}
 	ratio := func(split bool) float64 {

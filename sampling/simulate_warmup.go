@@ -53,7 +53,6 @@ func (s *simulator) warmUp(ctx context.Context) (*warmStart, error) {
 	start := &warmStart{
 		points:      make([]float64, sde.MaxWalkers*s.system.Dim()),
 		burnIn:      steps(unmixedBurnIn),
-		baseEnergy:  s.survey.Lowest,
 		evaluations: int64(looks) * int64(steps(look)) * sde.MaxWalkers,
 	}
 	if relaxation := look * hops.relaxation(); relaxation < longest/2 {
@@ -63,13 +62,23 @@ func (s *simulator) warmUp(ctx context.Context) (*warmStart, error) {
 			"so the barrier is barely sampled and the basins' weights may be wrong: lower --sample-beta, or use `fcm adapt`", s.SampleBeta, hops.total()))
 	}
 	w.Positions(start.points)
-	// In high dimension no walker comes near the lowest energy, and all weights would underflow.
+	start.baseEnergy = s.baseEnergy(w)
+	return start, nil
+}
+
+// baseEnergy is 0, as the paper's ridge expects, unless the weights would then
+// overflow or vanish. Next best is the system's lowest energy, which all seeds
+// share, but no walker comes near it in high dimension.
+func (s *simulator) baseEnergy(w *sde.Walkers) float64 {
 	var energies [sde.MaxWalkers]float64
 	w.Energies(energies[:])
-	if lowest := floats.Min(energies[:]); math.Abs((s.SampleBeta-s.system.Beta)*(lowest-start.baseEnergy)) > 100 {
-		start.baseEnergy = lowest
+	lowest := floats.Min(energies[:])
+	for _, base := range []float64{0, s.survey.Lowest} {
+		if math.Abs((s.SampleBeta-s.system.Beta)*(lowest-base)) <= 100 {
+			return base
+		}
 	}
-	return start, nil
+	return lowest
 }
 
 // A hopCounter follows which state each walker was in last.

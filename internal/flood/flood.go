@@ -115,10 +115,13 @@ func (s *Sampler) Next(ctx context.Context, budget float64) (*Sample, error) {
 	affordable := budget / Walkers * stepsPerTrial / (stepsPerTrial + 1)
 	affordable = max(affordable, (budget-probesPerRound)/Walkers)
 	steps := s.nextSteps(joined)
-	if !joined {
+	switch {
+	case !joined:
 		steps = min(steps, max(affordable/12, shortestRound)) // leave some for the rounds to come
-	} else if steps > affordable/2.5 {
-		steps = affordable // a short last round would add little
+	case !s.Joined:
+		steps = min(steps, max(affordable/3, shortestRound)) // leave a round to compare with
+	case steps > affordable/2.5:
+		steps = affordable // a short last round would seem to have settled
 	}
 	trials := int(steps / stepsPerTrial)
 	sample, err := s.walk(ctx, bias, trials)
