@@ -84,6 +84,7 @@ func referenceBesideFreeFem(b *bench) {
 		b.faster(truth.name+": CPU seconds, --paths-only", b.referenceSeconds(truth, "--paths-only"), peer, 3)
 		b.note(truth.name+": CPU seconds, as accurate over the whole box", b.referenceSeconds(truth))
 	}
+	b.note("CPU seconds of fcm's start-up, which those include", leastCPU(func() measured { return b.fcm("--version") }))
 }
 
 func (b *bench) referenceSeconds(truth truthFile, flags ...any) float64 {
@@ -112,6 +113,9 @@ func (b *bench) freeFemSeconds(system int, truth truthFile) float64 {
 			}
 			run := solve(points)
 			if strings.Contains(run.stdout, "nan") {
+				if run.cpuSeconds > best {
+					break
+				}
 				continue // its Cholesky factorization fails on some meshes
 			}
 			score, err := reference.Compare(b.readNumbers(values), want)
