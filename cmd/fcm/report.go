@@ -85,9 +85,9 @@ func runReport(c *cli.Context) error {
 	}{page.Verdict.Grade, append([]string{}, page.Warnings...), figures, time.Since(programStart).Seconds()}
 	return printResult(c, result, func(t *resultText) {
 		t.field("verdict", "%s", page.Verdict.Headline)
-		t.field("wrote", "%s, with %d plots, in %.2g s", c.String("out"), len(page.Plots()), result.Seconds)
+		t.field("wrote", "%s in %.3g s", c.String("out"), result.Seconds)
 		if len(figures) > 0 {
-			t.field("", "%d pictures with their numbers in %s", len(figures), c.String("figures"))
+			t.field("", "the plots and their numbers to %s", c.String("figures"))
 		}
 	})
 }

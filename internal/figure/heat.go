@@ -22,12 +22,14 @@ type colorBar struct {
 	scale
 	palette color.Palette
 	marks   marks
+	// values is the range of the data, which may pass the ends of the bar.
+	values span
 }
 
 func (h *Heat) colorBar() colorBar {
 	var values span
 	values.include(h.Z...)
-	bar := colorBar{scale: Axis{Label: h.Label, Min: h.Min, Max: h.Max}.settle(values, 0)}
+	bar := colorBar{scale: Axis{Label: h.Label, Min: h.Min, Max: h.Max}.settle(values, 0), values: values}
 	bar.marks = marks{bar.ticks(6), tickSize}
 	colors, bands := h.Map, min(h.Bands, maxBands)
 	if colors == nil {
@@ -103,6 +105,18 @@ func (b colorBar) draw(data draw.Canvas) {
 	}
 	fr.DrawImage(fr.Rectangle, picture)
 	fr.outline()
+	// A pointed end says that its colour stands for all values beyond it too.
+	tip := func(y, height vg.Length, c color.Color) {
+		corners := []vg.Point{{X: fr.Min.X, Y: y}, {X: fr.Center().X, Y: y + height}, {X: fr.Max.X, Y: y}}
+		fr.FillPolygon(c, corners)
+		fr.StrokeLines(stroke(Ink, 0.6), corners)
+	}
+	if b.values.filled && b.share(b.values.hi) > 1.01 {
+		tip(fr.Max.Y, gap, b.palette[len(b.palette)-1])
+	}
+	if b.values.filled && b.share(b.values.lo) < -0.01 {
+		tip(fr.Min.Y, -gap, b.palette[1])
+	}
 	for _, t := range b.marks.ticks {
 		y := fr.Y(b.share(t.Value))
 		fr.StrokeLine2(stroke(Ink, 0.6), fr.Max.X, y, fr.Max.X+tickLength, y)

@@ -16,7 +16,7 @@ func currentFigure(land landscape, solution *reference.Solution, fields []refere
 	if largest := quantile(size.Z, 0.999); largest > 0 {
 		floats.Scale(1/largest, size.Z)
 	}
-	f := land.field("Reactive current", banded(size, "current, relative to its peak", figure.Blues, roundLevels(0, 1, 20)))
+	f := land.field("Reactive current", banded(size, "relative size of the current", figure.Blues, roundLevels(0, 1, 20)))
 	lines := figure.Series{Name: "streamlines", Style: figure.Thin, Color: figure.Colors[1]}
 	for _, seed := range equalFluxPoints(solution, land.q, streamlineCount) {
 		for _, sense := range []float64{-1, 1} {
@@ -29,7 +29,7 @@ func currentFigure(land landscape, solution *reference.Solution, fields []refere
 
 // equalFluxPoints returns n points of the curve q = ½, with equal flux between them.
 func equalFluxPoints(solution *reference.Solution, q figure.Grid, n int) (points [][2]float64) {
-	xs, ys := q.LevelCurves(0.5)
+	xs, ys := acrossSeams(q, solution.Summary().Periodic).LevelCurves(0.5)
 	// The current is normal to the curve, so its size gives the flux through each piece.
 	fluxes := tabulate(max(len(xs)-1, 0), func(i int) float64 {
 		length := math.Hypot(xs[i+1]-xs[i], ys[i+1]-ys[i])
@@ -51,6 +51,19 @@ func equalFluxPoints(solution *reference.Solution, q figure.Grid, n int) (points
 		sum += flux
 	}
 	return points
+}
+
+// acrossSeams repeats the first cells after the last along each periodic axis,
+// so that a curve on the seam is found too.
+func acrossSeams(g figure.Grid, periodic [2]bool) figure.Grid {
+	wider := g
+	if periodic[0] {
+		wider.X1, wider.NX = g.X1+(g.X1-g.X0)/float64(g.NX), g.NX+1
+	}
+	if periodic[1] {
+		wider.Y1, wider.NY = g.Y1+(g.Y1-g.Y0)/float64(g.NY), g.NY+1
+	}
+	return wider.Map(func(k int) float64 { return g.Z[k/wider.NX%g.NY*g.NX+k%wider.NX%g.NX] })
 }
 
 // appendStreamline follows ∇q by the midpoint rule, with or against its sense,

@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/fastcommittor/committor/fcm"
+	"github.com/fastcommittor/committor/internal/figure"
 	"github.com/fastcommittor/committor/internal/rng"
 	"github.com/fastcommittor/committor/md"
 	"github.com/fastcommittor/committor/pairs"
@@ -197,4 +198,12 @@ func TestNumbersAsText(t *testing.T) {
 			t.Errorf("got %s, want %s", c[0], c[1])
 		}
 	}
+}
+
+func TestCurveOnAPeriodicSeamIsFound(t *testing.T) {
+	g := figure.NewGrid(-math.Pi, math.Pi, 0, 1, 20, 2)
+	g = g.Map(func(k int) float64 { x, _ := g.Center(k); return math.Sin(x) })
+	xs, _ := acrossSeams(g, [2]bool{true, false}).LevelCurves(0)
+	wantNear(t, "first zero", quantile(xs, 0), 0, 1e-9)
+	wantNear(t, "last zero", quantile(xs, 1), math.Pi, 1e-9)
 }

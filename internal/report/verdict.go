@@ -55,7 +55,7 @@ func (c *comparison) verdict() Verdict {
 	worst := c.all.Excess
 	judged := c.barrier.Points >= fewestBarrierPoints
 	if judged {
-		reason += fmt.Sprintf(", and %s at the %s on the barrier (0.1 < q < 0.9)", number(c.barrier.RMSE, 2), whole(c.barrier.Points))
+		reason += fmt.Sprintf(", and %s at the %s of them on the barrier (0.1 < q < 0.9)", number(c.barrier.RMSE, 2), whole(c.barrier.Points))
 		worst = max(worst, c.barrier.Excess)
 	}
 	reason += "."
