@@ -100,7 +100,7 @@ func Adapt(ctx context.Context, system *potentials.System, settings Adaptation) 
 		var result *Adapted
 		last := a.spare()-a.costOfPairs() < flood.LeastBudget
 		if a.sampler.Joined || last {
-			if result, err = a.learn(ctx); err != nil && (last || ctx.Err() != nil) {
+			if result, err = a.learn(ctx, last); err != nil {
 				return nil, err
 			}
 		}
@@ -194,8 +194,9 @@ func (a *adapter) sample(ctx context.Context) error {
 	return a.save()
 }
 
-// learn fits a model to fresh pairs from the pool, and measures how far it has come.
-func (a *adapter) learn(ctx context.Context) (*Adapted, error) {
+// learn fits a model to fresh pairs from the pool, and measures how far it has
+// come. Unless the round is the last, pairs that cannot be fitted yet give nil.
+func (a *adapter) learn(ctx context.Context, last bool) (*Adapted, error) {
 	set, windows, err := a.makePairs(ctx)
 	if err != nil {
 		return nil, err
@@ -204,8 +205,10 @@ func (a *adapter) learn(ctx context.Context) (*Adapted, error) {
 	round := a.round()
 	round.ForceEvaluations = a.sampler.ForceEvaluations
 	model, err := fcm.Fit(ctx, set, fcm.Settings{Seed: a.Seed})
-	if err != nil {
-		return nil, fmt.Errorf("the budget is spent, and the pairs so far give no model: %w", err)
+	if err != nil && last && ctx.Err() == nil {
+		return nil, fmt.Errorf("the budget is spent, and the pairs so far give no model (%w); if the potential lets walkers escape, give walls (--box)", err)
+	} else if err != nil {
+		return nil, ctx.Err()
 	}
 	round.Pairs, round.Flux = set.Len(), model.Summary().Flux
 	return &Adapted{Model: model, Pairs: set}, a.measure(model, set)
