@@ -6,7 +6,6 @@ import (
 	"io"
 	"math"
 	"os"
-	"time"
 
 	"github.com/fastcommittor/committor/md"
 )
@@ -19,16 +18,16 @@ func init() {
 func benchXTC(b *bench) {
 	water := b.scratch("water.xtc")
 	b.peer("read_formats.py", "water", water)
-	b.raceReader("alanine, 95,000 frames of 22 atoms (s)", "xtc", b.data("alanine", "metad.xtc"), sumTrajectory, 1)
-	b.raceReader("water, 200 frames of 30,000 atoms (s)", "xtc", water, sumTrajectory, 1)
+	b.raceReader("alanine, 95,000 frames of 22 atoms (CPU s)", "xtc", b.data("alanine", "metad.xtc"), sumTrajectory, 1)
+	b.raceReader("water, 200 frames of 30,000 atoms (CPU s)", "xtc", water, sumTrajectory, 1)
 	b.note("peak memory of convert on the water (MB)", b.fcm("convert", water, "--out", b.scratch("water.npy")).peakMB)
 }
 
 func benchCOLVAR(b *bench) {
 	wide := b.scratch("COLVAR")
 	b.check(writeWideCOLVAR(wide))
-	b.raceReader("alanine, 95,000 rows of 4 columns (s)", "table", b.data("alanine", "COLVAR"), sumTable, 2)
-	b.raceReader("200,000 rows of 30 columns (s)", "table", wide, sumTable, 2)
+	b.raceReader("alanine, 95,000 rows of 4 columns (CPU s)", "table", b.data("alanine", "COLVAR"), sumTable, 2)
+	b.raceReader("200,000 rows of 30 columns (CPU s)", "table", wide, sumTable, 2)
 }
 
 // raceReader compares the best of five readings, without the start of either program. The
@@ -37,9 +36,9 @@ func (b *bench) raceReader(what, kind, path string, sum func(path string) (float
 	peer := b.peer("read_formats.py", kind, path)
 	best := math.Inf(1)
 	for range 5 {
-		start := time.Now()
+		start := processorTime()
 		got, err := sum(path)
-		best = min(best, time.Since(start).Seconds())
+		best = min(best, (processorTime() - start).Seconds())
 		b.check(err)
 		if want := peer.number("sum"); !(math.Abs(got-want) <= 1e-9*math.Abs(want)) {
 			b.fatalf("the values of %s sum to %v, but the peer's to %v", path, got, want)

@@ -98,20 +98,20 @@ func benchSlurmRates(b *bench) {
 
 	var inTasks time.Duration
 	var passes, resultBytes, largestPass int
-	began := time.Now()
+	began := processorTime()
 	_, err = fcm.Fit(context.Background(), source, fcm.Settings{Rank: rank, Parts: parts,
 		Distribute: func(ctx context.Context, job []byte, parts int) (results [][]byte, err error) {
-			began, bytes := time.Now(), 0
+			began, bytes := processorTime(), 0
 			for part := range parts {
 				result, failure := fcm.ComputePart(ctx, source, job, part, parts)
 				results, err, bytes = append(results, result), errors.Join(err, failure), bytes+len(result)
 			}
-			inTasks += time.Since(began)
+			inTasks += processorTime() - began
 			passes, resultBytes, largestPass = passes+1, resultBytes+bytes/parts, max(largestPass, bytes/parts)
 			return results, err
 		}})
 	b.check(err)
-	inDriver := time.Since(began) - inTasks
+	inDriver := processorTime() - began - inTasks
 	info, err := os.Stat(path)
 	b.check(err)
 
@@ -138,9 +138,9 @@ func (b *bench) secondsToScaleWeights(count int) float64 {
 		b.check(writer.AppendLog(block, logW))
 	}
 	b.check(writer.Commit())
-	began := time.Now()
+	began := processorTime()
 	source, err := pairs.Open(context.Background(), []string{path}, pairs.Options{})
 	b.check(err)
 	defer source.Close()
-	return time.Since(began).Seconds()
+	return (processorTime() - began).Seconds()
 }
