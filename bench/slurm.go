@@ -39,9 +39,10 @@ func benchSlurmMatch(b *bench) {
 		return onCluster(b.fcmPath, "train", data, "--slurm", "--slurm-tasks", 4, "--out", b.scratch(model))
 	}
 	b.note("1e6 pairs on one machine (s)", b.fcm("train", data, "--out", b.scratch("here.npz")).seconds)
-	want := b.predictionsOf("here.npz")
+	points := b.data("truth", "triple_well.npz")
+	want := b.predictionsOf("here.npz", points)
 	b.note("in 4 tasks on the same machine (s)", b.measure(train("calm.npz")).seconds)
-	b.atMost("largest difference of predictions", floats.Distance(b.predictionsOf("calm.npz"), want, math.Inf(1)), 1e-6)
+	b.atMost("largest difference of predictions", floats.Distance(b.predictionsOf("calm.npz", points), want, math.Inf(1)), 1e-6)
 
 	driver := train("troubled.npz")
 	b.check(driver.Start())
@@ -54,7 +55,13 @@ func benchSlurmMatch(b *bench) {
 	if !strings.Contains(b.measure(train("troubled.npz")).stderr, "resuming") {
 		b.fatalf("the second driver did not resume")
 	}
-	b.atMost("the same, after a task and then the driver are killed", floats.Distance(b.predictionsOf("troubled.npz"), want, math.Inf(1)), 1e-6)
+	b.atMost("the same, after a task and then the driver are killed", floats.Distance(b.predictionsOf("troubled.npz", points), want, math.Inf(1)), 1e-6)
+
+	// This fit magnifies any change in the order of its sums.
+	data, points = b.alaninePairs("bursts")
+	b.fcm("train", data, "--out", b.scratch("here.npz"))
+	b.measure(train("calm.npz"))
+	b.atMost("largest difference on alanine", floats.Distance(b.predictionsOf("calm.npz", points), b.predictionsOf("here.npz", points), math.Inf(1)), 1e-6)
 }
 
 // killTask waits for the third pass, and kills its tasks until Slurm shows that one died of it.
@@ -75,8 +82,8 @@ func (b *bench) killTask(onCluster func(string, ...any) *exec.Cmd, folder string
 	}
 }
 
-func (b *bench) predictionsOf(model string) []float64 {
-	b.fcm("predict", b.scratch(model), b.data("truth", "triple_well.npz"), "--out", b.scratch("q.npy"))
+func (b *bench) predictionsOf(model, points string) []float64 {
+	b.fcm("predict", b.scratch(model), points, "--out", b.scratch("q.npy"))
 	file, array, err := arrays.OpenArray(b.scratch("q.npy"))
 	b.check(err)
 	defer file.Close()

@@ -87,7 +87,8 @@ func fuzzTable(f *testing.F, seeds ...string) {
 }
 
 func FuzzCOLVAR(f *testing.F) {
-	fuzzTable(f, savedTables()["PLUMED"][0], "#! FIELDS time walker a\n0 1 2\n1 3#! FIELDS a time walker\n1 5 6\n")
+	long := "#! FIELDS a\n" + strings.Repeat("1\n", 200) + "-2.5e3\n 4\n"
+	fuzzTable(f, savedTables()["PLUMED"][0], long, "#! FIELDS time walker a\n0 1 2\n1 3#! FIELDS a time walker\n1 5 6\n")
 }
 
 func FuzzColvars(f *testing.F) { fuzzTable(f, colvarsSample) }

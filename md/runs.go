@@ -25,7 +25,7 @@ func splitRuns(n int, times []float64, walkers []int, warn func(string)) [][]int
 	if n == 0 {
 		return nil
 	}
-	if len(times) > 1 && slices.Min(times) == slices.Max(times) && walkers == nil {
+	if len(times) > 1 && walkers == nil && !slices.ContainsFunc(times, func(t float64) bool { return t != times[0] }) {
 		warn(fmt.Sprintf("every time is %g; taking the order of the file", times[0]))
 		times = nil
 	}

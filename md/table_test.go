@@ -272,6 +272,29 @@ func TestTableCutAtEveryByte(t *testing.T) {
 	}
 }
 
+// The layout is judged from the first rows, and later ones take a shortcut that must change nothing.
+func TestRowsFarBelowTheHeader(t *testing.T) {
+	for _, separator := range []string{" ", ", ", "\t"} {
+		row := func(cells ...string) string { return strings.Join(cells, separator) + "\n" }
+		start := row("a", "b") + strings.Repeat(row("1.5", "-2"), 10_000)
+		table, err := tableFrom("table.txt", start+row("+3e2", ".25 ")+"# note\n\n"+row(`"5"`, "0.12345678901234567890")+row("7", "8"))
+		if err != nil {
+			t.Fatal(err)
+		}
+		expectValues(t, "last rows", table.Values[2*9999:], []float64{1.5, -2, 300, 0.25, 5, 0.12345678901234567890, 7, 8}, 0)
+		for _, bad := range []string{row("1"), row("1-2"), row("1", "2", "3"), row("1", "2x"), row("1", "1e999")} {
+			_, err := tableFrom("table.txt", start+bad+row("7", "8"))
+			expectRefusal(t, err, "line 10002: ")
+		}
+	}
+	content := plumedHeader + strings.Repeat("0 1 2\n", 300) + "#! FIELDS time b a\n1 4 3\n2 6 5\n&\n9 9 9\n"
+	table, err := tableFrom("COLVAR", content)
+	if err != nil {
+		t.Fatal(err)
+	}
+	expectValues(t, "after a restart", table.Values[900:], []float64{1, 3, 4, 2, 5, 6}, 0)
+}
+
 func TestCutArchiveOfATable(t *testing.T) {
 	content := plumedHeader
 	for i := range 3000 {

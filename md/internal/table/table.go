@@ -110,12 +110,12 @@ func (r *Reader) locate() error {
 // Next returns the next row, valid until the next call, or io.EOF.
 func (r *Reader) Next() ([]float64, error) {
 	for {
+		if r.takePlain() {
+			return r.row, nil
+		}
 		line, err := r.nextLine()
 		if err != nil {
 			return nil, err
-		}
-		if r.takePlain(line) {
-			return r.row, nil
 		}
 		if isRow, err := r.take(line); err != nil {
 			return nil, err
@@ -157,8 +157,8 @@ func (r *Reader) nextLine() (text.Line, error) {
 }
 
 // takePlain is a shortcut through take for a whole row of plain numbers, as nearly all are.
-func (r *Reader) takePlain(line text.Line) bool {
-	if r.plain == nil || r.newFields != nil || line.Open || !text.Row(r.plain, line.Text, r.dialect.separator) {
+func (r *Reader) takePlain() bool {
+	if r.plain == nil || r.newFields != nil || r.ended || len(r.pending) > 0 || !r.lines.NextRow(r.plain, r.dialect.separator) {
 		return false
 	}
 	for i, j := range r.source {

@@ -18,12 +18,7 @@ type Line struct {
 }
 
 // Blank reports whether the line holds only white space.
-func (l Line) Blank() bool {
-	if n := len(l.Text); n > 0 && l.Text[n-1]-'0' <= 9 {
-		return false
-	}
-	return len(bytes.TrimSpace(l.Text)) == 0
-}
+func (l Line) Blank() bool { return len(bytes.TrimSpace(l.Text)) == 0 }
 
 // Errorf returns an error that names the line.
 func (l Line) Errorf(format string, args ...any) error {
@@ -70,6 +65,41 @@ func (l *Lines) NextFilled() (Line, error) {
 			return line, err
 		}
 	}
+}
+
+// NextRow takes the next line if it is in the buffer and is exactly len(dst) numbers with
+// decimal points, and reports whether it did. Spaces may surround the separator, and a space as
+// separator stands for any number of them.
+func (l *Lines) NextRow(dst []float64, separator byte) bool {
+	b := l.unread
+	i := skipSpaces(b, 0)
+	for j := range dst {
+		var end int
+		if dst[j], end = numberAt(b, i, '.'); end < 0 {
+			return false
+		}
+		switch i = skipSpaces(b, end); {
+		case j == len(dst)-1:
+		case separator == ' ' && i > end:
+		case i < len(b) && b[i] == separator:
+			i = skipSpaces(b, i+1)
+		default:
+			return false
+		}
+	}
+	if i == len(b) || b[i] != '\n' {
+		return false
+	}
+	l.unread = b[i+1:]
+	l.number++
+	return true
+}
+
+func skipSpaces(b []byte, i int) int {
+	for uint(i) < uint(len(b)) && b[i] == ' ' {
+		i++
+	}
+	return i
 }
 
 // Truncated reports whether the compressed stream under the lines ended early.

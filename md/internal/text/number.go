@@ -19,34 +19,6 @@ func Number(b []byte, mark byte) (value float64, ok bool) {
 	return value, end == len(b)
 }
 
-// Row parses a line that is exactly len(dst) numbers with decimal points, and reports whether
-// it was. Spaces may surround the separator, and a space as separator stands for any number.
-func Row(dst []float64, line []byte, separator byte) bool {
-	i := skipSpaces(line, 0)
-	for j := range dst {
-		var end int
-		if dst[j], end = numberAt(line, i, '.'); end < 0 {
-			return false
-		}
-		switch i = skipSpaces(line, end); {
-		case j == len(dst)-1:
-		case separator == ' ' && i > end:
-		case i < len(line) && line[i] == separator:
-			i = skipSpaces(line, i+1)
-		default:
-			return false
-		}
-	}
-	return i == len(line)
-}
-
-func skipSpaces(b []byte, i int) int {
-	for i < len(b) && b[i] == ' ' {
-		i++
-	}
-	return i
-}
-
 // numberAt parses the number that starts at b[first], and returns its end, or -1 if there is none.
 func numberAt(b []byte, first int, mark byte) (value float64, end int) {
 	start, negative := sign(b, first)
@@ -129,8 +101,12 @@ func sign(b []byte, i int) (next int, negative uint64) {
 }
 
 func digits(b []byte, i int, value uint64) (uint64, int) {
-	for ; i < len(b) && b[i]-'0' <= 9; i++ {
-		value = 10*value + uint64(b[i]-'0')
+	for ; uint(i) < uint(len(b)); i++ {
+		digit := uint64(b[i]) - '0'
+		if digit > 9 {
+			break
+		}
+		value = 10*value + digit
 	}
 	return value, i
 }
