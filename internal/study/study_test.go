@@ -12,6 +12,8 @@ import (
 	"strings"
 	"testing"
 
+	"gonum.org/v1/gonum/stat"
+
 	"github.com/fastcommittor/committor/internal/figure"
 	"github.com/fastcommittor/committor/internal/testenv"
 )
@@ -173,6 +175,13 @@ func TestAlanine(t *testing.T) {
 	wantRefusal(t, settings, "row 2 has 3 hits of 0 shots")
 	must(t, os.Remove(counts))
 	wantRefusal(t, settings, "--data is a folder with")
+}
+
+func TestTripleWellHasThePapersWeights(t *testing.T) {
+	// An independent simulation, bench/peers/triple_well.py, gives exp(−V) a mean of 1.35.
+	if mean := stat.Mean(open(t, tinyTripleWell(t)).data.pools[""].W, nil); !(mean > 1.1 && mean < 1.6) {
+		t.Errorf("the mean weight is %g, want about 1.35", mean)
+	}
 }
 
 func TestFullScaleHasThePapersSizes(t *testing.T) {
