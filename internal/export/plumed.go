@@ -8,16 +8,14 @@ import (
 	"strconv"
 	"strings"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/fastcommittor/committor/md"
 )
 
-const (
-	// kernelsPerAction keeps each expression short, since PLUMED's time to
-	// compile one grows with the square of its length.
-	kernelsPerAction = 10
-	// inlineDirections is the most for which a CUSTOM computes distances itself.
-	inlineDirections = 4
-)
+// kernelsPerAction keeps each expression short, since PLUMED's time to compile
+// one grows with the square of its length.
+const kernelsPerAction = 10
 
 var (
 	plumedLabel = regexp.MustCompile(`^[A-Za-z_][A-Za-z0-9_.-]*$`)
@@ -53,7 +51,7 @@ func (p *plan) plumed() ([]File, error) {
 	}
 	terms := w.terms()
 	coordinates, shift := w.coordinates()
-	w.committor(w.kernelSum(slices.Concat(coordinates, terms), shift))
+	w.committor(w.kernelSum(w.directions(slices.Concat(coordinates, terms), shift)))
 	return append([]File{{p.settings.Path, []byte(w.text.String())}}, w.structures...), nil
 }
 
@@ -178,11 +176,11 @@ func (w *plumedWriter) coordinates() (labels []string, shift [3]float64) {
 	return labels, shift
 }
 
-// kernelSum writes the directions and the sum over the centers.
-func (w *plumedWriter) kernelSum(features []string, shift [3]float64) string {
+// directions writes the learned coordinates, and returns their labels and
+// their values at the model's origin.
+func (w *plumedWriter) directions(features []string, shift [3]float64) (labels []string, offsets []float64) {
 	w.line("\n# The learned directions")
-	var directions, names []string
-	offsets := make([]float64, w.Directions()) // of the centers, which takes the place of the origin
+	offsets = make([]float64, w.Directions())
 	for j := range offsets {
 		for i, origin := range w.Origin {
 			if i < 3*len(w.Selected) {
@@ -191,37 +189,26 @@ func (w *plumedWriter) kernelSum(features []string, shift [3]float64) string {
 			offsets[j] += origin * w.Map[i][j]
 		}
 		weights := mapped(w.Map, func(row []float64) string { return number(row[j]) })
-		names = append(names, fmt.Sprint("z", j))
-		directions = append(directions, w.action(names[j], "COMBINE ARG=%s COEFFICIENTS=%s PERIODIC=NO", commas(features), commas(weights)))
+		labels = append(labels, w.action(fmt.Sprint("z", j), "COMBINE ARG=%s COEFFICIENTS=%s PERIODIC=NO", commas(features), commas(weights)))
 	}
+	return labels, offsets
+}
+
+// kernelSum writes the squared distance to each center, and the sum of their kernels.
+func (w *plumedWriter) kernelSum(directions []string, offsets []float64) string {
 	w.line("\n# The kernels")
-	var sums []string
-	for lo := 0; lo < len(w.Centers); lo += kernelsPerAction {
-		args, variables := directions, names
-		if len(names) > inlineDirections {
-			args, variables = nil, nil
+	powers := commas(slices.Repeat([]string{"2"}, len(directions)))
+	var sums, squares, names []string
+	terms := []string{operand(w.Constant)}
+	for s, center := range w.Centers {
+		name, moved := fmt.Sprint("s", s), floats.AddTo(make([]float64, len(center)), center, offsets)
+		squares = append(squares, w.action(name, "COMBINE ARG=%s PARAMETERS=%s POWERS=%s PERIODIC=NO", commas(directions), commas(mapped(moved, number)), powers))
+		names = append(names, name)
+		terms = append(terms, operand(w.Coefficients[s])+"*"+strings.ReplaceAll(w.LeptonKernel(), "{s}", name))
+		if len(names) == kernelsPerAction || s == len(w.Centers)-1 {
+			sums = append(sums, w.custom(fmt.Sprint("k", len(sums)), squares, names, strings.Join(terms, "+")))
+			squares, names, terms = nil, nil, nil
 		}
-		var terms, definitions []string
-		for s := lo; s < min(lo+kernelsPerAction, len(w.Centers)); s++ {
-			center := slices.Clone(w.Centers[s])
-			var squares []string
-			for j := range center {
-				center[j] += offsets[j]
-				squares = append(squares, fmt.Sprintf("(%s-%s)^2", names[j], operand(center[j])))
-			}
-			square := fmt.Sprint("s", s)
-			if len(names) > inlineDirections {
-				label := w.action(square, "COMBINE ARG=%s PARAMETERS=%s POWERS=%s2 PERIODIC=NO", commas(directions), commas(mapped(center, number)), strings.Repeat("2,", len(names)-1))
-				args, variables = append(args, label), append(variables, square)
-			} else {
-				definitions = append(definitions, ";"+square+"="+strings.Join(squares, "+"))
-			}
-			terms = append(terms, operand(w.Coefficients[s])+"*"+strings.ReplaceAll(w.LeptonKernel(), "{s}", square))
-		}
-		if lo == 0 {
-			terms = append(terms, operand(w.Constant))
-		}
-		sums = append(sums, w.custom(fmt.Sprint("k", len(sums)), args, variables, strings.Join(terms, "+")+strings.Join(definitions, "")))
 	}
 	w.line("")
 	return w.action("u", "COMBINE ARG=%s PERIODIC=NO", commas(sums))
