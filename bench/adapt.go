@@ -35,7 +35,7 @@ func benchAdapt(b *bench, s truthSystem) {
 	b.atLeast("seeds with an RMSE ≤ 0.03 and the flux within 15%", float64(good), math.Ceil(0.8*float64(seeds)))
 }
 
-// benchHotSampling spends the whole budget on `simulate` at each sampling beta.
+// benchHotSampling spends the whole budget on `simulate` at each sampling beta, and on `adapt`.
 func benchHotSampling(b *bench, s truthSystem, sampleBetas ...float64) {
 	pairs, model := b.scratch("pairs.npz"), b.scratch("model.npz")
 	best := math.Inf(1)
@@ -53,5 +53,9 @@ func benchHotSampling(b *bench, s truthSystem, sampleBetas ...float64) {
 		b.note(fmt.Sprintf("simulate at β_s = %g: RMSE, with the flux %+.1f%% off, after %.2g evaluations", beta, flux, spent), rmse)
 		best = min(best, rmse)
 	}
-	b.note("RMSE at the best β_s", best)
+	// A tolerance out of reach makes adapt spend the whole budget too.
+	run := s.run(b, "adapt", "--budget", adaptBudget, "--tolerance", 1e-9, "--out", model)
+	rmse, flux := s.errors(b, model, run)
+	what := fmt.Sprintf("adapt on the whole budget, with the flux %+.1f%% off: RMSE beside that at the best β_s", flux)
+	b.add(row{what: what, ours: figure(rmse), peer: figure(best), ratio: figure(rmse / best)})
 }
