@@ -177,6 +177,7 @@ func TestAlanine(t *testing.T) {
 	wantRefusal(t, settings, "--data is a folder with")
 }
 
+// The effect of the paper's ridge depends on the weights' constant.
 func TestTripleWellHasThePapersWeights(t *testing.T) {
 	// An independent simulation, bench/peers/triple_well.py, gives exp(−V) a mean of 1.35.
 	if mean := stat.Mean(open(t, tinyTripleWell(t)).data.pools[""].W, nil); !(mean > 1.1 && mean < 1.6) {

@@ -2,7 +2,6 @@ package study
 
 import (
 	"context"
-	"math"
 	"slices"
 
 	"github.com/fastcommittor/committor/internal/figure"
@@ -30,10 +29,6 @@ func simulateTripleWell(ctx context.Context, s Settings) (*data, error) {
 	pool, _, err := sampling.Simulate(ctx, system, simulation)
 	if err != nil {
 		return nil, err
-	}
-	// The effect of the paper's ridge depends on the weights' constant, so take the paper's.
-	for i := range pool.W {
-		pool.W[i] = math.Exp((simulation.SampleBeta - system.Beta) * system.Energy(pool.X[i*pool.Dim:(i+1)*pool.Dim]))
 	}
 	simulation.Pairs, simulation.Seed = 20*s.Scale.Points, rng.Hash(s.Seed, pointStream)
 	others, _, err := sampling.Simulate(ctx, system, simulation)
