@@ -10,9 +10,9 @@ const adaptBudget = 5e8
 func init() {
 	register("adapt", "the committor from A and B alone, beside hot sampling at the same budget",
 		part{"cold", func(b *bench) { benchAdapt(b, coldTripleWell) }},
-		part{"cold-hot", func(b *bench) { benchHotSampling(b, coldTripleWell, 1.5, 2.25, 3, 4) }},
+		part{"cold-hot", func(b *bench) { benchHotSampling(b, coldTripleWell, 1, 1.5, 2.25) }},
 		part{"mueller", func(b *bench) { benchAdapt(b, muellerBrown) }},
-		part{"mueller-hot", func(b *bench) { benchHotSampling(b, muellerBrown, 0.03, 0.045, 0.06, 0.08) }})
+		part{"mueller-hot", func(b *bench) { benchHotSampling(b, muellerBrown, 0.02, 0.03, 0.045) }})
 }
 
 // errors returns a model's RMSE, and the percentage by which its flux is off.
