@@ -117,7 +117,8 @@ func (t *truthData) readTable(path string) error {
 	case header.Index("q") >= 0:
 		columns = []string{"q"}
 	default:
-		return fmt.Errorf("%s has neither the columns hits and shots nor a column q; name them in its first line", path)
+		warn(reader.Warnings()...) // they name the columns that were left out as text
+		return fmt.Errorf("%s has neither the columns hits and shots nor a column q with numbers in them; name them in its first line, and mend any cell that is not a number", path)
 	}
 	if err := reader.Select(columns...); err != nil {
 		return err
