@@ -50,7 +50,7 @@ func TestErrorsCoverTheTruthWithoutBeingWide(t *testing.T) {
 	for seed := range uint64(seeds) {
 		m := fitted(t, s.pairs(8000, seed), Settings{})
 		errors, err := m.StandardError(nil, x)
-		paperMust(t, err)
+		must(t, err)
 		for i, got := range predicted(t, m, x) {
 			covered += indicator(math.Abs(got-q[i]) <= 2*errors[i]) / float64(seeds*len(q))
 			claimed, actual = claimed+errors[i]*errors[i], actual+(got-q[i])*(got-q[i])

@@ -198,8 +198,8 @@ func TestAutoGradientMatchesFiniteDifferences(t *testing.T) {
 	for range 20 {
 		x := []float64{random.Float64() - 0.5, random.NormFloat64(), random.NormFloat64()}
 		got, err := m.Gradient(nil, mat.NewDense(1, 3, x))
-		paperMust(t, err)
-		want := paperDifferences(func(x []float64) float64 { return predicted(t, m, mat.NewDense(1, 3, x))[0] }, x)
+		must(t, err)
+		want := finiteDifferences(func(x []float64) float64 { return predicted(t, m, mat.NewDense(1, 3, x))[0] }, x)
 		if !floats.EqualApprox(got.RawRowView(0), want, 1e-6) {
 			t.Fatalf("the gradient at %v is %v, want %v", x, got.RawRowView(0), want)
 		}

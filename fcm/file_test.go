@@ -12,9 +12,9 @@ func TestSavedModelsLoadAsTheyWere(t *testing.T) {
 	x, _ := s.truth()
 	for _, method := range []Method{Auto, Paper} {
 		path, want := filepath.Join(t.TempDir(), "model.npz"), fitted(t, s.pairs(2000, 1), Settings{Method: method, Rank: 30})
-		paperMust(t, want.Save(path))
+		must(t, want.Save(path))
 		got, err := Load(path)
-		paperMust(t, err)
+		must(t, err)
 		gotErrors, _ := got.StandardError(nil, x)
 		wantErrors, _ := want.StandardError(nil, x)
 		if !slices.Equal(predicted(t, got, x), predicted(t, want, x)) || !slices.Equal(gotErrors, wantErrors) || (gotErrors == nil) != (method == Paper) ||
@@ -29,7 +29,7 @@ func TestModelsOfVersion1Open(t *testing.T) {
 	s := wells{barrier: 3, dim: 3}
 	for _, method := range []Method{Auto, Paper} {
 		m, err := Load("testdata/model_" + string(method) + "_v1.npz")
-		paperMust(t, err)
+		must(t, err)
 		x, _ := s.truth()
 		errors, _ := m.StandardError(nil, x)
 		if rmse := s.rmse(t, m); !(rmse < 0.03) || m.Summary().Method != method || !(m.Directions()[0].Loadings[0] > 0.9) ||

@@ -15,9 +15,9 @@ import (
 func startedFitter(t *testing.T, set *pairs.Set) *fitter {
 	t.Helper()
 	data, err := surveyData(t.Context(), set, Settings{})
-	paperMust(t, err)
+	must(t, err)
 	f, err := newFitter(t.Context(), data, Settings{})
-	paperMust(t, err)
+	must(t, err)
 	return f
 }
 
@@ -26,7 +26,7 @@ func startedFitter(t *testing.T, set *pairs.Set) *fitter {
 func TestLinearizationMatchesDenseAlgebra(t *testing.T) {
 	f := startedFitter(t, wells{barrier: 2, dim: 4}.pairs(700, 1))
 	trial, err := f.newTrial(t.Context(), design{shape: f.coordinates.firstMap(2), bandwidth: 1, rank: 9, tilts: true}, nil)
-	paperMust(t, err)
+	must(t, err)
 	s := trial.surface
 	residuals := func(s surface) []float64 {
 		fx, fy := s.sums(f.workspace(), f.sample.starts()), s.sums(f.workspace(), f.sample.ends())
@@ -47,7 +47,7 @@ func TestLinearizationMatchesDenseAlgebra(t *testing.T) {
 	}
 
 	l, err := f.linearizeAll(t.Context(), &s, objective{Clipping: clipping{math.Inf(1), math.Inf(1)}})
-	paperMust(t, err)
+	must(t, err)
 	n := newNewtonStep(s, l)
 	var gram mat.Dense
 	gram.Mul(jacobian.T(), jacobian)
@@ -57,7 +57,7 @@ func TestLinearizationMatchesDenseAlgebra(t *testing.T) {
 
 	p := prior{kernel: trial.kernel, ridge: 1e-3, rows: slices.Repeat([]float64{0.1}, 4)}
 	got, err := n.heldOut(t.Context(), f.data.workspaces, p)
-	paperMust(t, err)
+	must(t, err)
 	for fold := range foldCount {
 		others := mat.DenseCopyOf(jacobian)
 		for i, pair := range f.sample.Pairs {
@@ -70,7 +70,7 @@ func TestLinearizationMatchesDenseAlgebra(t *testing.T) {
 		p.addTo(simd.Matrix(gram.RawMatrix()))
 		gradient.MulVec(others.T(), mat.NewVecDense(len(r), r))
 		gradient.AddVec(&gradient, mat.NewVecDense(size, p.pull(&s)))
-		paperMust(t, step.SolveVec(&gram, &gradient))
+		must(t, step.SolveVec(&gram, &gradient))
 		left.MulVec(jacobian, &step)
 		want := 0.0
 		for i, pair := range f.sample.Pairs {

@@ -75,7 +75,7 @@ func (l *paperListing) outerProduct() *mat.Dense {
 	outer := mat.NewDense(l.set.Dim, l.set.Dim, nil)
 	for n, state := range l.set.XState {
 		if state == pairs.Between {
-			gradient := mat.NewVecDense(l.set.Dim, paperDifferences(l.value, l.start(n)))
+			gradient := mat.NewVecDense(l.set.Dim, finiteDifferences(l.value, l.start(n)))
 			outer.RankOne(outer, 1, gradient, gradient)
 		}
 	}
@@ -116,7 +116,7 @@ func TestPaperAtFullRankMatchesDenseIterations(t *testing.T) {
 		for n := range set.Len() {
 			k.Set(n, n, k.At(n, n)+ridge*float64(set.Len()))
 		}
-		paperMust(t, listing.theta.SolveVec(k, b))
+		must(t, listing.theta.SolveVec(k, b))
 		listing.requireSame(t, model, 1e-6)
 
 		var m mat.Dense
@@ -134,9 +134,9 @@ func TestPaperAtLowRankMatchesDenseSolve(t *testing.T) {
 	set := paperPairs(600, 2, 0.2)
 	model := paperFit(t, set, Settings{Rank: rank, Ridge: ridge, Iterations: 1, Seed: seed})
 	data, err := surveyData(t.Context(), set, Settings{})
-	paperMust(t, err)
+	must(t, err)
 	landmarks, err := rpCholesky(t.Context(), pairKernel{data, model.q.space, Exponential}, rank, rng.New(seed, 1))
-	paperMust(t, err)
+	must(t, err)
 
 	listing := paperListing{set: set, theta: mat.NewVecDense(set.Len(), nil)}
 	listing.setScaling(mat.NewDiagDense(2, []float64{1, 1}), 1)
@@ -155,7 +155,7 @@ func TestPaperAtLowRankMatchesDenseSolve(t *testing.T) {
 	lhs.Mul(columns.T(), &columns)
 	lhs.Add(&lhs, &penalty)
 	rhs.MulVec(columns.T(), b)
-	paperMust(t, eta.SolveVec(&lhs, &rhs))
+	must(t, eta.SolveVec(&lhs, &rhs))
 	listing.theta.MulVec(selection, &eta)
 	listing.requireSame(t, model, 1e-9)
 

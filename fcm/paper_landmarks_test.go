@@ -50,7 +50,7 @@ func TestRPCholeskyDrawsFromTheResidualDiagonal(t *testing.T) {
 		random := rng.New(1)
 		for range trials {
 			landmarks, err := rpCholesky(t.Context(), k, 2, random)
-			paperMust(t, err)
+			must(t, err)
 			counts[landmarks[0]%3][landmarks[1]%3]++
 		}
 		for first := range kinds {
@@ -90,7 +90,7 @@ func TestCholeskySolvesAsGonumDoes(t *testing.T) {
 			want mat.VecDense
 		)
 		a.Mul(factor, factor.T())
-		paperMust(t, want.SolveVec(&a, b))
+		must(t, want.SolveVec(&a, b))
 
 		root := simd.Matrix(a.RawMatrix()).Clone()
 		if !cholesky(new(simd.Workspace), root) {

@@ -37,7 +37,7 @@ func paperPairs(count, dim int, step float64) *pairs.Set {
 // overshoot a state's edge by −ζ(1/2)/√(2π) of their size.
 func paperLine(x1, step float64) float64 { return (1 + x1/(1+0.5826*step)) / 2 }
 
-func paperMust(t testing.TB, err error) {
+func must(t testing.TB, err error) {
 	t.Helper()
 	if err != nil {
 		t.Fatal(err)
@@ -48,14 +48,14 @@ func paperFit(t testing.TB, set *pairs.Set, s Settings) *Model {
 	t.Helper()
 	s.Method = Paper
 	model, err := Fit(t.Context(), set, s)
-	paperMust(t, err)
+	must(t, err)
 	return model
 }
 
 func paperPredict(t testing.TB, model *Model, set *pairs.Set) []float64 {
 	t.Helper()
 	q, err := model.Predict(nil, mat.NewDense(set.Len(), set.Dim, set.X))
-	paperMust(t, err)
+	must(t, err)
 	return q
 }
 
@@ -70,8 +70,8 @@ func paperError(t testing.TB, model *Model, set *pairs.Set, step float64) float6
 	return math.Sqrt(squares / count)
 }
 
-// paperDifferences returns the gradient of f at x by central differences.
-func paperDifferences(f func([]float64) float64, x []float64) []float64 {
+// finiteDifferences returns the gradient of f at x by central differences.
+func finiteDifferences(f func([]float64) float64, x []float64) []float64 {
 	const h = 1e-6
 	gradient := make([]float64, len(x))
 	for j := range x {
@@ -110,14 +110,14 @@ func TestPaperGradientMatchesFiniteDifferences(t *testing.T) {
 		model := paperFit(t, set, Settings{Kernel: kernel, Rank: 40, Iterations: 2, Ridge: 1e-4})
 		value := func(x []float64) float64 {
 			q, err := model.Predict(nil, mat.NewDense(1, 3, x))
-			paperMust(t, err)
+			must(t, err)
 			return q[0]
 		}
 		for range 20 {
 			x := []float64{random.Float64() - 0.5, random.Float64(), -random.Float64()}
 			got, err := model.Gradient(nil, mat.NewDense(1, 3, x))
-			paperMust(t, err)
-			if want := paperDifferences(value, x); !floats.EqualApprox(got.RawRowView(0), want, 1e-6) || want[0] == 0 {
+			must(t, err)
+			if want := finiteDifferences(value, x); !floats.EqualApprox(got.RawRowView(0), want, 1e-6) || want[0] == 0 {
 				t.Fatalf("%s: the gradient at %v is %v, want %v", kernel, x, got.RawRowView(0), want)
 			}
 		}

@@ -93,14 +93,14 @@ func rms(a, b []float64) float64 {
 func fitted(t testing.TB, set *pairs.Set, s Settings) *Model {
 	t.Helper()
 	m, err := Fit(t.Context(), set, s)
-	paperMust(t, err)
+	must(t, err)
 	return m
 }
 
 func predicted(t testing.TB, m *Model, x mat.Matrix) []float64 {
 	t.Helper()
 	q, err := m.Predict(nil, x)
-	paperMust(t, err)
+	must(t, err)
 	return q
 }
 
