@@ -37,13 +37,6 @@ func paperPairs(count, dim int, step float64) *pairs.Set {
 // overshoot a state's edge by −ζ(1/2)/√(2π) of their size.
 func paperLine(x1, step float64) float64 { return (1 + x1/(1+0.5826*step)) / 2 }
 
-func must(t testing.TB, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
-
 func paperFit(t testing.TB, set *pairs.Set, s Settings) *Model {
 	t.Helper()
 	s.Method = Paper
@@ -68,19 +61,6 @@ func paperError(t testing.TB, model *Model, set *pairs.Set, step float64) float6
 		}
 	}
 	return math.Sqrt(squares / count)
-}
-
-// finiteDifferences returns the gradient of f at x by central differences.
-func finiteDifferences(f func([]float64) float64, x []float64) []float64 {
-	const h = 1e-6
-	gradient := make([]float64, len(x))
-	for j := range x {
-		above, below := slices.Clone(x), slices.Clone(x)
-		above[j] += h
-		below[j] -= h
-		gradient[j] = (f(above) - f(below)) / (2 * h)
-	}
-	return gradient
 }
 
 func TestPaperFindsTheCommittorItsDirectionAndTheFlux(t *testing.T) {

@@ -10,7 +10,8 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"strings"
+
+	"github.com/fastcommittor/committor/internal/wording"
 )
 
 // MaxDim is the largest dimension of a system.
@@ -98,31 +99,18 @@ func (s *System) Walls(i int) (lo, hi float64) {
 // CheckPoint reports why the dynamics cannot start from x, if so.
 func (s *System) CheckPoint(x []float64) error {
 	if len(x) != s.Dim() {
-		return fmt.Errorf("%s has %d coordinates, but the system has %d", FormatPoint(x), len(x), s.Dim())
+		return fmt.Errorf("%s has %d coordinates, but the system has %d", wording.Point(x), len(x), s.Dim())
 	}
 	for i, v := range x {
 		if math.IsNaN(v) || math.IsInf(v, 0) {
-			return fmt.Errorf("%s is not finite in x%d", FormatPoint(x), i+1)
+			return fmt.Errorf("%s is not finite in x%d", wording.Point(x), i+1)
 		}
 		if lo, hi := s.Walls(i); v < lo || v > hi {
-			return fmt.Errorf("%s lies outside the box, where x%d runs from %g to %g", FormatPoint(x), i+1, lo, hi)
+			return fmt.Errorf("%s lies outside the box, where x%d runs from %g to %g", wording.Point(x), i+1, lo, hi)
 		}
 	}
 	if v := s.Energy(x); math.IsNaN(v) || math.IsInf(v, 0) {
-		return fmt.Errorf("the potential is not finite at %s", FormatPoint(x))
+		return fmt.Errorf("the potential is not finite at %s", wording.Point(x))
 	}
 	return nil
-}
-
-// FormatPoint writes the first few coordinates of x for a message.
-func FormatPoint(x []float64) string {
-	const shown = 4
-	var parts []string
-	for _, v := range x[:min(len(x), shown)] {
-		parts = append(parts, fmt.Sprintf("%.5g", v))
-	}
-	if len(x) > shown {
-		parts = append(parts, "…")
-	}
-	return "(" + strings.Join(parts, ", ") + ")"
 }

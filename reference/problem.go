@@ -13,6 +13,7 @@ import (
 	"github.com/fastcommittor/committor/internal/formula"
 	"github.com/fastcommittor/committor/internal/lanes"
 	"github.com/fastcommittor/committor/internal/planeset"
+	"github.com/fastcommittor/committor/internal/wording"
 	"github.com/fastcommittor/committor/potentials"
 )
 
@@ -96,7 +97,7 @@ func (p *problem) checkPeriods() error {
 			first[axis], last[axis], last[other] = box[2*axis], box[2*axis+1], first[other]
 			if u, v := p.plane.Energy(first[:]), p.plane.Energy(last[:]); p.plane.Beta*math.Abs(u-v) > largestJump {
 				return fmt.Errorf("the potential is not periodic in %s: it is %.6g at %s and %.6g at %s; make the box span one period",
-					p.summary.Axes[axis], u, potentials.FormatPoint(first[:]), v, potentials.FormatPoint(last[:]))
+					p.summary.Axes[axis], u, wording.Point(first[:]), v, wording.Point(last[:]))
 			}
 		}
 	}

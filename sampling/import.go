@@ -64,10 +64,10 @@ type ImportSummary struct {
 	TransitionsAB int `json:"transitions_ab"`
 	TransitionsBA int `json:"transitions_ba"`
 	// Windows is the number of pairs before any was split at a state, and
-	// EffectiveSampleSize is (Σw)²/Σw² over them.
-	Windows             int      `json:"windows"`
-	EffectiveSampleSize float64  `json:"effective_sample_size"`
-	Warnings            []string `json:"warnings"`
+	// EffectivePairs is (Σw)²/Σw² over them.
+	Windows        int      `json:"windows"`
+	EffectivePairs float64  `json:"effective_pairs"`
+	Warnings       []string `json:"warnings"`
 }
 
 // Import turns runs into pairs, which it writes to the file out as it goes.
@@ -214,7 +214,7 @@ func (im *importer) fill(p *point, s *source, t track, k int) error {
 func (im *importer) conclude() error {
 	s := &im.summary
 	s.Pairs, s.Windows = im.sink.written, im.sink.weights.count
-	s.EffectiveSampleSize = im.sink.weights.effectiveSize()
+	s.EffectivePairs = im.sink.weights.effectiveSize()
 	s.Transitions = s.TransitionsAB + s.TransitionsBA
 	if s.Windows == 0 {
 		return errors.New("no pair is left: every run is shorter than the lag, or was skipped; give a shorter --lag or --skip, or longer runs")
@@ -236,7 +236,7 @@ func (im *importer) conclude() error {
 	if imbalance := im.sink.imbalance(); imbalance > 7 && len(im.settings.Bias) > 0 {
 		im.set.warn("the mean weights of the runs differ by a factor of e^%.1f, so some hardly count; if their biases differ, import them separately and train on all the files, or for umbrella windows give MBAR's weights with --log-weights", imbalance)
 	}
-	if size := s.EffectiveSampleSize; size < math.Min(30, 0.05*float64(s.Windows)) && !im.picked {
+	if size := s.EffectivePairs; size < math.Min(30, 0.05*float64(s.Windows)) && !im.picked {
 		im.set.warn("the weights leave an effective sample of %.3g among %d pairs; check the bias's unit and the temperature, and --skip the start of a run whose bias was still growing", size, s.Windows)
 	}
 	return nil

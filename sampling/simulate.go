@@ -52,8 +52,8 @@ type SimulationSummary struct {
 	Lag        float64 `json:"lag"`
 	Stride     float64 `json:"stride"`
 	TimeStep   float64 `json:"dt"`
-	// EffectiveSize is (Σw)²/Σw² over the windows.
-	EffectiveSize float64 `json:"effective_sample_size"`
+	// EffectivePairs is (Σw)²/Σw² over the windows.
+	EffectivePairs float64 `json:"effective_pairs"`
 	// TouchA and TouchB count the pairs with an end in each state.
 	TouchA           int      `json:"pairs_touching_a"`
 	TouchB           int      `json:"pairs_touching_b"`
@@ -202,7 +202,7 @@ func (s *simulator) simulate(ctx context.Context, emit func(*pairs.Set) error) (
 		}
 		return emit(&chunk.block)
 	})
-	summary.EffectiveSize = weights.effectiveSize()
+	summary.EffectivePairs = weights.effectiveSize()
 	summary.Warnings = s.warnings
 	if s.Parts == 0 {
 		summary.Warnings = append(summary.Warnings, summary.doubts()...)
@@ -232,9 +232,9 @@ func (s *SimulationSummary) count(block *pairs.Set, weights *weightSum) {
 }
 
 func (s *SimulationSummary) doubts() (warnings []string) {
-	if n := float64(s.Windows); s.EffectiveSize < max(n/100, min(n/10, 10)) {
+	if n := float64(s.Windows); s.EffectivePairs < max(n/100, min(n/10, 10)) {
 		warnings = append(warnings, fmt.Sprintf("the weights have collapsed: %d pairs count as %.3g, as happens in high dimension; "+
-			"bring --sample-beta (%g) nearer to beta (%g), or use `fcm adapt`", s.Windows, s.EffectiveSize, s.SampleBeta, s.Beta))
+			"bring --sample-beta (%g) nearer to beta (%g), or use `fcm adapt`", s.Windows, s.EffectivePairs, s.SampleBeta, s.Beta))
 	}
 	for i, touching := range []int{s.TouchA, s.TouchB} {
 		if touching == 0 && s.Windows > 0 {

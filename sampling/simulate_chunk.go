@@ -5,8 +5,8 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/fastcommittor/committor/internal/wording"
 	"github.com/fastcommittor/committor/pairs"
-	"github.com/fastcommittor/committor/potentials"
 	"github.com/fastcommittor/committor/sde"
 )
 
@@ -74,7 +74,7 @@ func (c *chunkMaker) weigh(dst []float64) error {
 		if math.IsNaN(energy) || math.IsInf(energy, 0) {
 			dim := c.system.Dim()
 			return fmt.Errorf("the potential is not finite at %s, where a walker came: keep walkers away with walls (--box), or give a smaller time step (--dt)",
-				potentials.FormatPoint(c.points[i*dim:(i+1)*dim]))
+				wording.Point(c.points[i*dim:(i+1)*dim]))
 		}
 		if dst[i] = math.Exp((c.SampleBeta - c.system.Beta) * (energy - c.start.baseEnergy)); dst[i] > 1e300 {
 			return fmt.Errorf("the weights overflow: bring --sample-beta (%g) nearer to beta (%g), or give walls (--box) if the potential falls without bound", c.SampleBeta, c.system.Beta)

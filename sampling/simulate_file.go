@@ -56,7 +56,7 @@ func JoinShares(ctx context.Context, path string, files []string, summaries []Si
 			return SimulationSummary{}, err
 		}
 	}
-	whole.EffectiveSize = weights.effectiveSize()
+	whole.EffectivePairs = weights.effectiveSize()
 	whole.Warnings = slices.Concat(whole.Warnings, whole.doubts())
 	return whole, writer.Commit()
 }

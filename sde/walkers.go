@@ -10,7 +10,7 @@ import (
 	"github.com/fastcommittor/committor/internal/formula"
 	"github.com/fastcommittor/committor/internal/lanes"
 	"github.com/fastcommittor/committor/internal/rng"
-	"github.com/fastcommittor/committor/potentials"
+	"github.com/fastcommittor/committor/internal/wording"
 )
 
 // MaxWalkers is the number of walkers that move together. So many keep the
@@ -241,5 +241,5 @@ func (w *Walkers) blowUp() error {
 
 func (w *Walkers) describe(i int) string {
 	w.Position(w.point, i)
-	return potentials.FormatPoint(w.point)
+	return wording.Point(w.point)
 }

@@ -166,7 +166,7 @@ func describeImport(t *resultText, out string, s *sampling.ImportSummary) {
 	t.field("frames in A", "%d", s.FramesInA)
 	t.field("frames in B", "%d", s.FramesInB)
 	t.field("transitions", "%d (%d from A to B, %d back)", s.Transitions, s.TransitionsAB, s.TransitionsBA)
-	t.field("effective sample size", "%.0f", s.EffectiveSampleSize)
+	t.field("effective sample size", "%.0f", s.EffectivePairs)
 	t.line("wrote %s", out)
 }
 

@@ -107,7 +107,7 @@ func printSimulation(c *cli.Context, s sampling.SimulationSummary, seconds float
 		}
 		t.field("beta", "%.6g, with start points at %.6g", s.Beta, s.SampleBeta)
 		t.field("lag", "%.6g, in steps of %.6g", s.Lag, s.TimeStep)
-		t.field("effective sample size", "%.0f (%.3g%%)", s.EffectiveSize, 100*s.EffectiveSize/float64(s.Windows))
+		t.field("effective sample size", "%.0f (%.3g%%)", s.EffectivePairs, 100*s.EffectivePairs/float64(s.Windows))
 		t.field("pairs that touch A, B", "%d, %d", s.TouchA, s.TouchB)
 		t.field("force evaluations", "%.3g in %.2f s", float64(s.ForceEvaluations), seconds)
 		t.field("wrote", "%s", c.String("out"))

@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/fastcommittor/committor/internal/formula"
+	"github.com/fastcommittor/committor/internal/wording"
 	"github.com/fastcommittor/committor/potentials"
 )
 
@@ -28,7 +29,7 @@ func (s *surveyor) findStates() (a, b []float64, err error) {
 	}
 	for _, guess := range append([][]float64{a, b}, guesses[:len(guesses)/8]...) {
 		if x := s.enter(both, guess); x != nil && s.CheckPoint(x) == nil {
-			return nil, nil, fmt.Errorf("the states A and B overlap at %s: make them disjoint", potentials.FormatPoint(x))
+			return nil, nil, fmt.Errorf("the states A and B overlap at %s: make them disjoint", wording.Point(x))
 		}
 	}
 	return a, b, nil
@@ -98,7 +99,7 @@ func (s *surveyor) find(name string, region potentials.Region, guesses [][]float
 	}
 	switch {
 	case best != nil && floats.Norm(best, math.Inf(1)) > 1e8:
-		return nil, fmt.Errorf("the potential falls without bound in state %s, as at %s: give walls (--box)", name, potentials.FormatPoint(best))
+		return nil, fmt.Errorf("the potential falls without bound in state %s, as at %s: give walls (--box)", name, wording.Point(best))
 	case best != nil:
 		return best, nil
 	case flaw != nil:
