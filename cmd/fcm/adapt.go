@@ -15,19 +15,20 @@ import (
 func init() {
 	register(func() *cli.Command {
 		return &cli.Command{
-			Name:     "adapt",
-			Category: categoryLearn,
-			Usage:    "learn the committor of a system from its states alone",
+			Name:      "adapt",
+			Category:  categoryLearn,
+			Usage:     "learn the committor of a system from its states alone",
+			UsageText: "fcm adapt SYSTEM --out FILE [flags]",
 			Description: "Rounds of biased sampling and refitting go on until the estimate settles or the budget is spent.\n" +
-				"The same command resumes after an interrupt, or goes on with a larger budget, from FILE.checkpoint.npz.\n\n" +
-				"   fcm adapt --system triple-well --beta 6.67 --out model.npz",
+				"The same command resumes from FILE.checkpoint.npz, after an interrupt or with a larger budget.\n\n" +
+				"  fcm adapt --system triple-well --beta 6.67 --out model.npz",
 			Flags: slices.Concat(systemFlags(), []cli.Flag{
 				startFlag(),
 				&cli.Float64Flag{Name: "budget", Usage: "spend at most `N` force evaluations", DefaultText: "5e8"},
 				&cli.Float64Flag{Name: "tolerance", Usage: "stop when a round changes the committor by less than `E`", DefaultText: "0.01"},
 				timeStepFlag(),
-				outFlag("write the model to `FILE`"),
-				optionalOutputFlag("save-pairs", "write the last round's pairs to `FILE`"),
+				outFlag("write the model to `FILE`", ".npz"),
+				optionalOutputFlag("save-pairs", "write the last round's pairs to `FILE`", ".npz"),
 				seedFlag(), threadsFlag(), jsonFlag(),
 			}),
 			Action: runAdapt,

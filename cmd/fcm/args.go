@@ -1,9 +1,11 @@
 package main
 
 import (
+	"cmp"
 	"regexp"
 	"slices"
 	"strings"
+	"unicode"
 
 	"github.com/urfave/cli/v2"
 	"github.com/xrash/smetrics"
@@ -28,6 +30,9 @@ func parseCommandLine(commands []*cli.Command, args []string) (commandLine, erro
 	if len(args) > 0 && args[0] == "help" {
 		args = append(slices.Clone(args[1:]), "--help")
 	}
+	if len(args) == 1 && args[0] == "version" {
+		args = []string{"--version"}
+	}
 	var command *cli.Command
 	for len(args) > 0 && len(commands) > 0 && !strings.HasPrefix(args[0], "-") {
 		i := slices.IndexFunc(commands, func(c *cli.Command) bool { return c.HasName(args[0]) })
@@ -46,7 +51,7 @@ func parseCommandLine(commands []*cli.Command, args []string) (commandLine, erro
 	if command != nil {
 		known = append(slices.Clone(command.Flags), cli.HelpFlag)
 	}
-	if err := line.sortWords(known, args); err != nil {
+	if err := line.sortWords(command, known, args); err != nil {
 		return line, err
 	}
 	if line.has(cli.HelpFlag) {
@@ -61,7 +66,7 @@ func parseCommandLine(commands []*cli.Command, args []string) (commandLine, erro
 	return line, nil
 }
 
-func (line *commandLine) sortWords(known []cli.Flag, args []string) error {
+func (line *commandLine) sortWords(command *cli.Command, known []cli.Flag, args []string) error {
 	for i := 0; i < len(args); i++ {
 		word := args[i]
 		if word == "--" {
@@ -72,25 +77,45 @@ func (line *commandLine) sortWords(known []cli.Flag, args []string) error {
 			line.operands = append(line.operands, word)
 			continue
 		}
-		name, _, hasValue := strings.Cut(strings.TrimLeft(word, "-"), "=")
+		name, value, hasValue := strings.Cut(strings.TrimLeft(word, "-"), "=")
 		flag := findFlag(known, name)
 		if flag == nil {
-			var names []string
-			for _, flag := range known {
-				names = append(names, "--"+flag.Names()[0])
-			}
-			return usagef("unknown flag --%s%s", name, didYouMean("--"+name, names))
+			return usagef("unknown flag --%s%s", name, flagHint(command, known, name))
 		}
 		given := givenFlag{flag, []string{word}}
 		if takesValue(flag) && !hasValue {
 			if i++; i == len(args) || strings.HasPrefix(args[i], "--") && findFlag(known, args[i][2:]) != nil {
 				return usagef("--%s needs a value", name)
 			}
-			given.words = append(given.words, args[i])
+			value = args[i]
+			given.words = append(given.words, value)
+		}
+		if wanted := wantedValue(flag, value); wanted != "" {
+			return usagef("--%s must be %s, not %q", name, wanted, value)
+		}
+		if _, isSeed := flag.(*cli.Uint64Flag); isSeed && value[0] == '0' { // which cli would take for octal
+			given.words = []string{"--" + name, cmp.Or(strings.TrimLeft(value, "0"), "0")}
 		}
 		line.flags = append(line.flags, given)
 	}
 	return nil
+}
+
+// flagHint words the remedy for a flag that the command, which may be nil, does not have.
+func flagHint(command *cli.Command, known []cli.Flag, name string) string {
+	var names []string
+	for _, flag := range known {
+		names = append(names, "--"+flag.Names()[0])
+	}
+	switch operand := strings.ToUpper(name); {
+	case command == nil:
+		return cmp.Or(didYouMean(name, names), "; flags go after the command")
+	case slices.Contains(strings.FieldsFunc(command.ArgsUsage, func(r rune) bool { return !unicode.IsUpper(r) }), operand):
+		return "; give " + operand + " as an argument, without a flag"
+	case name == "top" && findFlag(known, "table") != nil:
+		return "; a model remembers the atoms of its trajectories"
+	}
+	return didYouMean(name, names)
 }
 
 func findFlag(flags []cli.Flag, name string) cli.Flag {

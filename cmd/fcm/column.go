@@ -16,6 +16,8 @@ type columnFile interface {
 	Close()
 }
 
+var columnFormats = []string{".npy", ".csv", ".txt", ".dat"}
+
 // createColumn chooses the format by the extension. Only CSV shows the name.
 func createColumn(path, name string) (columnFile, error) {
 	switch extension := strings.ToLower(filepath.Ext(path)); extension {

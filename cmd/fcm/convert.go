@@ -25,10 +25,9 @@ func init() {
 empty cell. A trajectory becomes frames×atoms×3 in nm, as stored: molecules are not
 made whole or aligned. FILE:NAME picks one array of an npz or MAT file.
 
-Example:
   fcm convert COLVAR --columns time,phi,psi --out colvar.npy`,
 			Flags: []cli.Flag{
-				outFlag("write the array of float64 to `FILE`.npy"),
+				outFlag("write the array of float64 to `FILE`", ".npy"),
 				&cli.StringFlag{Name: "columns", Usage: "keep only these `NAMES` of a table, divided by commas", DefaultText: "all"},
 				xyzUnitFlag(),
 				jsonFlag(),

@@ -28,8 +28,8 @@ func init() {
   openmm  a module whose committor_force() is a variable     committor_openmm.py
   plumed  an input for a stock build that defines fcm_q      committor.dat, and its structures`,
 			Flags: []cli.Flag{
-				&cli.StringFlag{Name: "to", Usage: "`TARGET`: " + strings.Join(export.Targets, ", "), Required: true},
-				&outputFlag{&cli.StringFlag{Name: "out", Aliases: []string{"o"}, Usage: "write the code to `FILE`", DefaultText: "as listed above", TakesFile: true}},
+				&cli.StringFlag{Name: "to", Usage: "write code for `TARGET`: " + strings.Join(export.Targets, ", "), Required: true},
+				&outputFlag{StringFlag: &cli.StringFlag{Name: "out", Aliases: []string{"o"}, Usage: "write the code to `FILE`", DefaultText: "as listed above", TakesFile: true}},
 				&cli.StringFlag{Name: "name", Value: "fcm", Usage: "`PREFIX` of the names in C and PLUMED, to use several models at once"},
 				&cli.BoolFlag{Name: "no-states", Usage: "leave out the tests that make q exactly 0 in A and 1 in B", DisableDefaultText: true},
 				jsonFlag(),

@@ -3,15 +3,11 @@ package main
 import (
 	"errors"
 	"math"
-	"path/filepath"
 	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/urfave/cli/v2"
-
-	"github.com/fastcommittor/committor/internal/arrays"
-	"github.com/fastcommittor/committor/internal/safefile"
 )
 
 const maxThreads = 4096
@@ -30,93 +26,27 @@ func threadsFlag() cli.Flag {
 	return &cli.IntFlag{Name: "threads", Usage: "use `N` threads; the result is the same for any number", DefaultText: "all cores"}
 }
 
-// An outputFlag names a file that the command writes. Before the action runs,
-// the file is known to be writable and to be none of the command's inputs.
-type outputFlag struct{ *cli.StringFlag }
-
-// outFlag is the required --out. Usage names the value in backquotes.
-func outFlag(usage string) cli.Flag {
-	return &outputFlag{&cli.StringFlag{Name: "out", Aliases: []string{"o"}, Usage: usage, Required: true, TakesFile: true}}
-}
-
-// optionalOutputFlag names a further file to write.
-func optionalOutputFlag(name, usage string) cli.Flag {
-	return &outputFlag{&cli.StringFlag{Name: name, Usage: usage, TakesFile: true}}
-}
-
-func checkOutputFlags(c *cli.Context) error {
-	written := map[string]string{}
-	for _, flag := range c.Command.Flags {
-		name := flag.Names()[0]
-		if _, isOutput := flag.(*outputFlag); !isOutput || !c.IsSet(name) {
-			continue
+// wantedValue says what a numeric flag takes if it cannot take text, and else returns "".
+func wantedValue(flag cli.Flag, text string) string {
+	switch flag.(type) {
+	case *cli.Float64Flag:
+		if v, err := strconv.ParseFloat(text, 64); err != nil || math.IsNaN(v) || math.IsInf(v, 0) {
+			return "a finite number without a unit, such as 0.5 or 1e-3"
 		}
-		path := c.String(name)
-		if path == "" {
-			return usagef("--%s needs the name of a file", name)
+	case *cli.IntFlag:
+		if _, err := strconv.Atoi(text); err != nil {
+			return "a whole number"
 		}
-		if err := checkOutputPath(c, path); err != nil {
-			return err
+	case *cli.Uint64Flag:
+		if _, err := strconv.ParseUint(text, 10, 64); err != nil {
+			return "a whole number from 0 up"
 		}
-		place := resolvedPath(path)
-		if other, taken := written[place]; taken {
-			return usagef("--%s and --%s both name %s; give each its own file", other, name, path)
-		}
-		written[place] = name
-	}
-	return nil
-}
-
-// resolvedPath gives one spelling for a file that need not exist yet.
-func resolvedPath(path string) string {
-	if absolute, err := filepath.Abs(path); err == nil {
-		path = absolute
-	}
-	if target, err := filepath.EvalSymlinks(path); err == nil {
-		return target
-	}
-	if dir, err := filepath.EvalSymlinks(filepath.Dir(path)); err == nil {
-		return filepath.Join(dir, filepath.Base(path))
-	}
-	return path
-}
-
-// checkOutputPath refuses a path that cannot be written, or that is a file
-// which an argument or another flag names.
-func checkOutputPath(c *cli.Context, path string) error {
-	words := slices.Clone(c.Args().Slice())
-	for _, flag := range c.Command.Flags {
-		switch flag := flag.(type) {
-		case *cli.StringFlag:
-			words = append(words, c.String(flag.Name))
-		case *cli.PathFlag:
-			words = append(words, c.Path(flag.Name))
-		case *cli.StringSliceFlag:
-			words = append(words, c.StringSlice(flag.Name)...)
+	case *cli.GenericFlag:
+		if new(countValue).Set(text) != nil {
+			return wantedCount
 		}
 	}
-	var inputs []string
-	for _, word := range words {
-		for _, part := range append(strings.Split(word, ","), word) {
-			file, _ := arrays.Split(part)
-			inputs = append(inputs, file)
-		}
-	}
-	return safefile.CheckOutput(path, inputs...)
-}
-
-func checkNumberFlags(c *cli.Context) error {
-	if threads := c.Int("threads"); threads < 0 || threads > maxThreads {
-		return usagef("--threads must be from 1 to %d, not %d", maxThreads, threads)
-	}
-	for _, flag := range c.Command.Flags {
-		if flag, ok := flag.(*cli.Float64Flag); ok {
-			if v := c.Float64(flag.Name); math.IsNaN(v) || math.IsInf(v, 0) {
-				return usagef("--%s must be a finite number, not %v", flag.Name, v)
-			}
-		}
-	}
-	return nil
+	return ""
 }
 
 // wantPositive refuses a zero or negative value for any of the named flags.
@@ -144,12 +74,14 @@ func countFlag(name string, value int, usage string) *cli.GenericFlag {
 	return &cli.GenericFlag{Name: name, Usage: usage, Value: &n}
 }
 
+const wantedCount = "a positive whole number, such as 1000 or 1e6"
+
 type countValue int
 
 func (n *countValue) Set(text string) error {
 	v, err := strconv.ParseFloat(strings.ReplaceAll(text, "_", ""), 64)
 	if err != nil || !(v >= 1 && v <= 1<<53) || v != math.Trunc(v) {
-		return errors.New("give a positive whole number, such as 1000 or 1e6")
+		return errors.New("give " + wantedCount)
 	}
 	*n = countValue(v)
 	return nil

@@ -56,9 +56,15 @@ func commandHelp(command *cli.Command) string {
 	var help strings.Builder
 	usage := command.UsageText
 	if usage == "" {
-		usage = strings.Join(strings.Fields("fcm "+command.Name+" "+command.ArgsUsage+requiredFlags(command)+" [flags]"), " ")
+		usage = strings.Join(strings.Fields("fcm "+command.Name+" "+command.ArgsUsage+requiredFlags(command)), " ")
+		if len(command.Flags) > 0 {
+			usage += " [flags]"
+		}
 	}
 	fmt.Fprintf(&help, "fcm %s: %s\n\nUsage: %s\n", command.Name, command.Usage, strings.ReplaceAll(usage, "\n", "\n       "))
+	if findFlag(command.Flags, "system") != nil {
+		fmt.Fprintf(&help, "\nSYSTEM is %s.\n", systemSynopsis)
+	}
 	if command.Description != "" {
 		fmt.Fprintf(&help, "\n%s\n", strings.TrimSpace(command.Description))
 	}

@@ -30,7 +30,7 @@ and radians, and atoms count from 1. The columns of an array are x1, x2, ….
   fcm import COLVAR --features 'd*' --a 'd1 < 0.3' --b 'd1 > 0.9' --out pairs.npz
   fcm import run.xtc --top top.pdb --atoms heavy --define 'phi=torsion(5,7,9,15)' \
       --a 'phi < -50*deg' --b 'phi > 50*deg' --lag 1ps --out pairs.npz`,
-			Flags: slices.Concat([]cli.Flag{outFlag("write the pairs to `FILE`")}, recipeFlags(), []cli.Flag{
+			Flags: slices.Concat([]cli.Flag{outFlag("write the pairs to `FILE`", ".npz")}, recipeFlags(), []cli.Flag{
 				&cli.StringFlag{Name: "like", Usage: "take the features and states from `FILE`, a model or earlier pairs"},
 				listFlag("states", "`COLUMN`, array or file of labels 0, 1 (A) and 2 (B), in place of --a and --b"),
 				&cli.BoolFlag{Name: "allow-empty", Usage: "accept runs that never visit A, or never B", DisableDefaultText: true},
@@ -52,7 +52,7 @@ and radians, and atoms count from 1. The columns of an array are x1, x2, ….
 func recipeFlags() []cli.Flag {
 	return []cli.Flag{
 		&cli.StringFlag{Name: "a", Usage: "state A, a `CONDITION` over columns and definitions"},
-		&cli.StringFlag{Name: "b", Usage: "state B, likewise a `CONDITION`"},
+		&cli.StringFlag{Name: "b", Usage: "state B, a `CONDITION` like that of A"},
 		listFlag("define", "`NAME=VALUE`: distance(i,j), angle(i,j,k), torsion(i,j,k,l), rmsd(FILE[,ATOMS]) or a formula"),
 		&cli.StringFlag{Name: "top", Usage: "PDB or GRO `FILE` with the atoms of the trajectories"},
 		&cli.StringFlag{Name: "atoms", Usage: "`SELECTION` for the features: heavy, backbone, ca, protein, all, names or numbers", DefaultText: "heavy"},

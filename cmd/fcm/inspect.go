@@ -10,17 +10,6 @@ import (
 	"github.com/fastcommittor/committor/internal/arrays"
 )
 
-// An inspector describes a file, and prints that with printResult.
-type inspector func(c *cli.Context, path string) error
-
-// Set these from init.
-var (
-	// kindInspectors describe our archives, by their kind.
-	kindInspectors = map[string]inspector{}
-	// inspectOther describes a file that does not hold arrays.
-	inspectOther inspector
-)
-
 func init() {
 	register(func() *cli.Command {
 		return &cli.Command{
@@ -41,8 +30,8 @@ func runInspect(c *cli.Context) error {
 		return err
 	}
 	spec := c.Args().First()
-	if !arrays.Is(spec) && inspectOther != nil {
-		return inspectOther(c, spec)
+	if !arrays.Is(spec) {
+		return inspectTableOrTrajectory(c, spec)
 	}
 	path, name := arrays.Split(spec)
 	f, err := arrays.Open(path)
@@ -60,8 +49,15 @@ func runInspect(c *cli.Context) error {
 	if kind == "" && (f.Has("x") && f.Has("y") || f.Has("X_") && f.Has("Y_")) {
 		kind = "pairs"
 	}
-	if inspect := kindInspectors[kind]; inspect != nil {
-		return inspect(c, path)
+	switch kind {
+	case "pairs":
+		return inspectPairs(c, path)
+	case "model":
+		return inspectLearned(c, path, kind, "model")
+	case "neural":
+		return inspectLearned(c, path, kind, "neural network")
+	case "reference":
+		return inspectReference(c, path)
 	}
 	return inspectArrays(c, f, f.Names()...)
 }

@@ -12,17 +12,15 @@ import (
 	"github.com/fastcommittor/committor/md"
 )
 
-func init() {
-	inspectOther = func(c *cli.Context, path string) error {
-		format, err := md.Detect(path)
-		if err != nil {
-			return err
-		}
-		if format.IsTrajectory() {
-			return inspectTrajectory(c, path)
-		}
-		return inspectTable(c, path)
+func inspectTableOrTrajectory(c *cli.Context, path string) error {
+	format, err := md.Detect(path)
+	if err != nil {
+		return err
 	}
+	if format.IsTrajectory() {
+		return inspectTrajectory(c, path)
+	}
+	return inspectTable(c, path)
 }
 
 func xyzUnitFlag() cli.Flag {

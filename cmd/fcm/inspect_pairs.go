@@ -12,8 +12,6 @@ import (
 	"github.com/fastcommittor/committor/pairs"
 )
 
-func init() { kindInspectors["pairs"] = inspectPairs }
-
 type pairsFacts struct {
 	fileFacts
 	Pairs          int       `json:"pairs"`

@@ -28,8 +28,7 @@ const (
 	exitBadUsage = 2
 )
 
-// commandMakers builds the commands once every file has registered its
-// additions, such as further flags.
+// commandMakers builds the commands.
 var commandMakers []func() *cli.Command
 
 // register adds a command. Call it from init.
@@ -119,10 +118,13 @@ func beforeAction(c *cli.Context) error {
 		return err
 	}
 	if c.Command.ArgsUsage == "" && c.NArg() > 0 {
+		if findFlag(c.Command.Flags, "system") != nil && !c.IsSet("system") && !c.IsSet("potential") && !c.IsSet("surface") {
+			return usagef("unexpected argument %q; give the system as %s", c.Args().First(), systemSynopsis)
+		}
 		return usagef("unexpected argument %q; quote values that hold spaces", c.Args().First())
 	}
-	if err := checkNumberFlags(c); err != nil {
-		return err
+	if threads := c.Int("threads"); threads < 0 || threads > maxThreads {
+		return usagef("--threads must be from 1 to %d, not %d", maxThreads, threads)
 	}
 	if threads := c.Int("threads"); threads > 0 {
 		runtime.GOMAXPROCS(threads)

@@ -7,17 +7,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/urfave/cli/v2"
-
 	"github.com/fastcommittor/committor/fcm"
 	"github.com/fastcommittor/committor/pairs"
-	"github.com/fastcommittor/committor/reference"
 )
-
-func init() {
-	committorKinds["model"] = func(path string) (reference.Committor, error) { return fcm.Load(path) }
-	kindInspectors["model"] = inspectModel
-}
 
 // modelFacts are what the commands print of a model.
 type modelFacts struct {
@@ -105,25 +97,4 @@ func (f modelFacts) describeDirections(t *resultText) {
 		}
 		t.field(fmt.Sprint("direction ", i+1), "%.1f%%: %s", 100*d.Share, strings.Join(terms, "  "))
 	}
-}
-
-func inspectModel(c *cli.Context, path string) error {
-	model, err := fcm.Load(path)
-	if err != nil {
-		return err
-	}
-	d := model.Description()
-	result := struct {
-		fileFacts
-		modelFacts
-	}{fileFactsOf("model", path, d), factsOf(model)}
-	return printResult(c, result, func(t *resultText) {
-		t.line("%s: model", path)
-		t.field("made by", "%s", result.MadeBy)
-		describeFeatures(t, d, model.Dim())
-		result.describe(t)
-		for _, warning := range result.Warnings {
-			t.field("warning", "%s", warning)
-		}
-	})
 }

@@ -3,6 +3,7 @@ package main
 import (
 	"encoding/json"
 	"fmt"
+	"io"
 	"os"
 	"strings"
 	"text/tabwriter"
@@ -30,9 +31,7 @@ func printResult(c *cli.Context, value any, describe func(*resultText)) error {
 	endProgress()
 	var err error
 	if c.Bool("json") {
-		encoder := json.NewEncoder(os.Stdout)
-		encoder.SetEscapeHTML(false)
-		err = encoder.Encode(value)
+		err = writeJSON(os.Stdout, value)
 	} else {
 		text := &resultText{tabwriter.NewWriter(os.Stdout, 0, 0, 2, ' ', 0)}
 		describe(text)
@@ -42,6 +41,27 @@ func printResult(c *cli.Context, value any, describe func(*resultText)) error {
 		return fmt.Errorf("cannot print the result: %w", err)
 	}
 	return nil
+}
+
+func writeJSON(w io.Writer, value any) error {
+	encoder := json.NewEncoder(w)
+	encoder.SetEscapeHTML(false)
+	return encoder.Encode(value)
+}
+
+// A joinedJSON is one object with the keys of all its parts, of which none is empty.
+type joinedJSON []any
+
+func (parts joinedJSON) MarshalJSON() ([]byte, error) {
+	members := make([]string, len(parts))
+	for i, part := range parts {
+		var object strings.Builder
+		if err := writeJSON(&object, part); err != nil {
+			return nil, err
+		}
+		members[i] = strings.TrimSuffix(strings.TrimPrefix(object.String(), "{"), "}\n")
+	}
+	return []byte("{" + strings.Join(members, ",") + "}"), nil
 }
 
 // warn prints warnings on standard error. It returns them as a list that is

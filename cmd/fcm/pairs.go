@@ -3,6 +3,7 @@ package main
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/urfave/cli/v2"
@@ -13,8 +14,8 @@ import (
 // pairsFlags say how PAIRS are read.
 func pairsFlags() []cli.Flag {
 	return []cli.Flag{
-		&cli.StringFlag{Name: "a", Usage: "state A as a `CONDITION` over the features (x1, x2, ... if unnamed), in place of the files' states"},
-		&cli.StringFlag{Name: "b", Usage: "state B as a `CONDITION`"},
+		&cli.StringFlag{Name: "a", Usage: "state A, a `CONDITION` over the features (x1, x2, ... if unnamed), in place of the files' states"},
+		&cli.StringFlag{Name: "b", Usage: "state B, a `CONDITION` like that of A"},
 		weightScaleFlag(),
 	}
 }
@@ -44,6 +45,9 @@ func openPairsWith(c *cli.Context, paths []string, options pairs.Options) (*pair
 	options.Weights = map[string]pairs.WeightScale{"shared": pairs.Shared, "separate": pairs.ByFile}[c.String("weights")]
 	source, err := pairs.Open(c.Context, paths, options)
 	if err != nil {
+		if i := slices.IndexFunc(paths, isOtherFormat); i >= 0 {
+			return nil, fmt.Errorf("%s is not a NumPy or MATLAB file of pairs; `fcm import` makes one from tables and trajectories", paths[i])
+		}
 		return nil, err
 	}
 	warn(source.Warnings()...)

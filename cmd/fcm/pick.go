@@ -24,7 +24,7 @@ which undo the bias and the choice, go to FILE.weights.npz, where import finds t
   fcm import starts.pdb --ends ends.xtc --lag 0.1ps --out round2.npz
   fcm train round1.npz round2.npz --out model2.npz`,
 			Flags: slices.Concat([]cli.Flag{
-				outFlag("write the frames to `FILE`, which ends in .pdb or .npy"),
+				outFlag("write the frames to `FILE` (.pdb, .npy)"),
 				countFlag("frames", 1000, "pick `N` frames"),
 				countFlag("bins", 10, "share them among `N` equal ranges of q, and the two states"),
 				&cli.Float64Flag{Name: "near", Usage: "take most frames from near the value `Q`, such as 0.5", DefaultText: "evenly"},
@@ -53,7 +53,7 @@ func runPick(c *cli.Context) error {
 	if err != nil {
 		return err
 	}
-	description, _ := descriptionOf(q)
+	description := descriptionOf(q)
 	summary, err := sampling.Pick(c.Context, q, description, out, settings)
 	summary.Warnings = warn(summary.Warnings...)
 	if err != nil {

@@ -12,6 +12,7 @@ import (
 	"github.com/fastcommittor/committor/internal/memory"
 	"github.com/fastcommittor/committor/pairs"
 	"github.com/fastcommittor/committor/reference"
+	"github.com/fastcommittor/committor/sampling"
 )
 
 // A pointSource gives POINTS block by block.
@@ -22,32 +23,39 @@ type pointSource interface {
 	Close()
 }
 
-// A pointLoader opens one kind of POINTS for a committor with the given
-// description. It declines by returning nil, nil.
-type pointLoader func(c *cli.Context, spec string, description pairs.Description) (pointSource, error)
-
-// Add to these from init. The loaders are tried before plain arrays, and the
-// flags go to every command that takes POINTS.
-var (
-	pointLoaders []pointLoader
-	pointFlags   []cli.Flag
-)
-
-// openPoints opens POINTS for the committor q, which may be nil.
-func openPoints(c *cli.Context, spec string, q reference.Committor) (pointSource, error) {
-	description, _ := descriptionOf(q)
-	for _, load := range pointLoaders {
-		if source, err := load(c, spec, description); source != nil || err != nil {
-			return source, err
+// pointsWanted says which columns a committor or a system takes. They are
+// named, so that a table with those names may have them in any order, and others too.
+func pointsWanted(taker any) (d pairs.Description, dim int) {
+	if sized, ok := taker.(interface{ Dim() int }); ok {
+		dim = sized.Dim()
+	}
+	switch taker := taker.(type) {
+	case learnedCommittor:
+		d = taker.Description()
+	case *reference.Solution:
+		axes := taker.Summary().Axes
+		d.Features = axes[:]
+	}
+	if len(d.Features) == 0 {
+		for i := range dim {
+			d.Features = append(d.Features, featureName(d, i))
 		}
+	}
+	return d, dim
+}
+
+// openPoints opens POINTS for a committor or a system.
+func openPoints(c *cli.Context, spec string, taker any) (pointSource, error) {
+	description, dim := pointsWanted(taker)
+	switch raw, err := sampling.IsRun(spec, description); {
+	case err != nil:
+		return nil, err
+	case raw:
+		return openRawPoints(c, spec, description)
 	}
 	file, array, err := arrays.OpenArray(spec, "x", "X_")
 	if err != nil {
 		return nil, err
-	}
-	dim := 0
-	if sized, ok := q.(interface{ Dim() int }); ok {
-		dim = sized.Dim()
 	}
 	// MATLAB code often keeps a point per column.
 	if file.Format == arrays.MAT && len(array.Shape) == 2 && array.Rows() == dim && array.Width() != dim {
@@ -104,8 +112,8 @@ func (p *arrayPoints) Next() (*mat.Dense, []pairs.State, error) {
 func (p *arrayPoints) Close() { p.file.Close() }
 
 // eachPointBlock calls visit with every block of POINTS.
-func eachPointBlock(c *cli.Context, spec string, q reference.Committor, visit func(*mat.Dense, []pairs.State) error) error {
-	source, err := openPoints(c, spec, q)
+func eachPointBlock(c *cli.Context, spec string, taker any, visit func(*mat.Dense, []pairs.State) error) error {
+	source, err := openPoints(c, spec, taker)
 	if err != nil {
 		return err
 	}
@@ -125,11 +133,11 @@ func eachPointBlock(c *cli.Context, spec string, q reference.Committor, visit fu
 	return c.Context.Err()
 }
 
-// readPoints reads all of POINTS for the committor q, which may be nil.
-func readPoints(c *cli.Context, spec string, q reference.Committor) (*mat.Dense, error) {
+// readPoints reads all of POINTS for a committor or a system.
+func readPoints(c *cli.Context, spec string, taker any) (*mat.Dense, error) {
 	var values []float64
 	var dim int
-	err := eachPointBlock(c, spec, q, func(x *mat.Dense, _ []pairs.State) error {
+	err := eachPointBlock(c, spec, taker, func(x *mat.Dense, _ []pairs.State) error {
 		var rows int
 		rows, dim = x.Dims()
 		for i := range rows {

@@ -22,12 +22,14 @@ func init() {
 			Usage:     "evaluate a committor at points",
 			ArgsUsage: "COMMITTOR POINTS",
 			Description: `COMMITTOR is a model or a reference. POINTS is an array with a row per point, a file with an
-array x, FILE:NAME, or a run of the kind that the model was trained on.
-An output has one value per point: as text if its name ends in .csv, .txt or .dat, and else as .npy.`,
+array x, FILE:NAME, or a run of the kind that the model was trained on. An output has one value
+per point, as text or as an array according to its name.
+
+  fcm predict model.npz points.npy --out q.npy --error error.npy`,
 			Flags: slices.Concat([]cli.Flag{
-				outFlag("write the committor to `FILE`"),
-				optionalOutputFlag("error", "write the standard errors to `FILE`"),
-			}, pointFlags, []cli.Flag{threadsFlag(), jsonFlag()}),
+				outFlag("write the committor to `FILE`", columnFormats...),
+				optionalOutputFlag("error", "write the standard errors to `FILE`", columnFormats...),
+			}, tableFlags(), []cli.Flag{threadsFlag(), jsonFlag()}),
 			Action: runPredict,
 		}
 	})

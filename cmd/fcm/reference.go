@@ -16,30 +16,31 @@ import (
 const gasConstant = 0.008314462618
 
 func init() {
-	committorKinds["reference"] = func(path string) (reference.Committor, error) { return reference.Load(path) }
-	kindInspectors["reference"] = inspectReference
 	register(func() *cli.Command {
 		return &cli.Command{
-			Name:     "reference",
-			Category: categoryCheck,
-			Usage:    "solve for the true committor and the rates of a 2-D system",
+			Name:      "reference",
+			Category:  categoryCheck,
+			Usage:     "solve for the true committor and the rates of a 2-D system",
+			UsageText: "fcm reference SYSTEM --out FILE [flags]\nfcm reference --surface FILE --a CONDITION --b CONDITION --beta B --out FILE [flags]",
 			Description: `Solves the committor equation by adaptive finite elements, for a named system, a typed
 potential or a free-energy surface on a grid. Without --box it finds one.
 
-   fcm reference --system mueller-brown --out ref.npz
-   fcm reference --potential '(x1^2-1)^2 + 2*x2^2' --beta 4 --a 'x1 < -0.9' --b 'disc(x1,x2,1,0,0.2)' --out ref.npz
-   fcm reference --surface fes.dat --temperature 300 --a 'disc(phi,psi,-1.4,1.1,0.2)' --b 'disc(phi,psi,1.1,-0.8,0.2)' --out ref.npz`,
+  fcm reference --system mueller-brown --out ref.npz
+  fcm reference --potential '(x1^2-1)^2 + 2*x2^2' --beta 4 \
+      --a 'x1 < -0.9' --b 'disc(x1,x2,1,0,0.2)' --out ref.npz
+  fcm reference --surface fes.dat --temperature 300 \
+      --a 'disc(phi,psi,-1.4,1.1,0.2)' --b 'disc(phi,psi,1.1,-0.8,0.2)' --out ref.npz`,
 			Flags: append(systemFlags(),
 				&cli.StringFlag{Name: "surface", Usage: "a system by its free energy on a grid: a `FILE` such as PLUMED's fes.dat, or a 2-D array", TakesFile: true},
-				&cli.Float64Flag{Name: "temperature", Usage: "`T` in kelvin, in place of --beta, for a surface in kJ/mol", DefaultText: "none"},
+				&cli.Float64Flag{Name: "temperature", Usage: "temperature in `KELVIN`, in place of --beta, for a surface in kJ/mol"},
 				&cli.StringFlag{Name: "periodic", Usage: "the periodic `AXES`, such as x1 or x1,x2; PLUMED's files mark their own"},
 				&cli.StringSliceFlag{Name: "start", Usage: "a point `X1,X2` in a state that is hard to find; may be repeated"},
-				&cli.Float64Flag{Name: "tolerance", Usage: "refine until the RMS error of q and the relative error of the flux are below `E`", Value: 1e-5},
+				&cli.Float64Flag{Name: "tolerance", Usage: "refine until the RMS error of q and the relative error of the flux are below `E`", Value: 1e-5, DefaultText: "1e-5"},
 				&cli.BoolFlag{Name: "paths-only", Usage: "meet the tolerance on the transition paths and in the flux, not over the whole box", DisableDefaultText: true},
 				countFlag("max-unknowns", 2_000_000, "stop refining at `N` unknowns"),
-				outFlag("write the reference to `FILE` (.npz)"),
-				optionalOutputFlag("vtk", "also write the mesh and fields to `FILE` (.vtk or .vtu), for ParaView"),
-				optionalOutputFlag("fields", "also write the fields on a grid to `FILE` (.npz)"),
+				outFlag("write the reference to `FILE`", ".npz"),
+				optionalOutputFlag("vtk", "also write the mesh and fields, for ParaView, to `FILE`", ".vtk", ".vtu"),
+				optionalOutputFlag("fields", "also write the fields on a grid to `FILE`", ".npz"),
 				countFlag("grid", 201, "`N` points on each axis of --fields"),
 				threadsFlag(), jsonFlag(),
 			),

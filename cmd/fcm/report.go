@@ -30,9 +30,11 @@ func init() {
 			ArgsUsage: "COMMITTOR",
 			Description: `COMMITTOR is a model or a reference. The page is one file, and works offline. With --pairs it
 shows the committor and the free energy over the data, and with --truth the error. TRUTH and
-POINTS are as score takes them; for a reference, POINTS defaults to the first file of pairs.`,
+POINTS are as score takes them; for a reference, POINTS defaults to the first file of pairs.
+
+  fcm report model.npz --pairs pairs.npz --out report.html`,
 			Flags: slices.Concat([]cli.Flag{
-				outFlag("write the page to `FILE`, such as report.html"),
+				outFlag("write the page to `FILE`", ".html"),
 				listFlag("pairs", "draw over the start points of `PAIRS`, one file or several"),
 				weightScaleFlag(),
 				listFlag("over", "draw over one or two variables or features, as `NAMES` such as phi,psi"),
@@ -40,7 +42,7 @@ POINTS are as score takes them; for a reference, POINTS defaults to the first fi
 				&cli.StringFlag{Name: "points", Usage: "compare at `POINTS`, as predict takes them", TakesFile: true},
 				&cli.StringFlag{Name: "figures", Usage: "also write each plot, and its numbers as CSV, to the folder `DIR`", TakesFile: true},
 				&cli.StringFlag{Name: "format", Usage: "`FORMAT` of those plots: svg, png or pdf", Value: "svg"},
-			}, pointFlags, []cli.Flag{threadsFlag(), jsonFlag()}),
+			}, tableFlags(), []cli.Flag{threadsFlag(), jsonFlag()}),
 			Action: runReport,
 		}
 	})
@@ -97,7 +99,7 @@ func makeReport(c *cli.Context, path string, pairsPaths []string) (*report.Page,
 	if err != nil {
 		return nil, err
 	}
-	description, _ := descriptionOf(q)
+	description := descriptionOf(q)
 	in := report.Input{Committor: q, Name: filepath.Base(path), Sources: []report.Fact{{Name: "Made by", Value: madeBy(path)}}}
 	if in.Over, err = overNames(c, description); err != nil {
 		return nil, err

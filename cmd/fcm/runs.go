@@ -7,11 +7,6 @@ import (
 	"github.com/fastcommittor/committor/sampling"
 )
 
-func init() {
-	pointFlags = append(pointFlags, tableFlags()...)
-	pointLoaders = append(pointLoaders, openRawPoints)
-}
-
 func listFlag(name, usage string) cli.Flag {
 	return &cli.StringSliceFlag{Name: name, Usage: usage, KeepSpace: true}
 }
@@ -30,7 +25,7 @@ func tableFlags() []cli.Flag {
 func runFlags() []cli.Flag {
 	return append(tableFlags(),
 		listFlag("bias", "`COLUMNS`, arrays or files with the bias energy; several are added"),
-		&cli.Float64Flag{Name: "temperature", Usage: "temperature of the run, in `KELVIN`", DefaultText: "none"},
+		&cli.Float64Flag{Name: "temperature", Usage: "temperature of the run, in `KELVIN`"},
 		&cli.StringFlag{Name: "bias-unit", Usage: "`UNIT` of the bias: kJ/mol, kcal/mol, eV or kT", DefaultText: "kJ/mol"},
 		listFlag("weights", "`COLUMN`, array or file with the weight of each frame"),
 		listFlag("log-weights", "`COLUMN`, array or file with the logarithm of that weight"),
@@ -86,11 +81,8 @@ func timeFrom(c *cli.Context, name string) (float64, error) {
 	return 0, usagef("--%s is a positive time, such as 0.2ps or 2fs, not %q", name, c.String(name))
 }
 
-// openRawPoints takes POINTS that are a run, and declines arrays of features.
+// openRawPoints opens POINTS that are a run, not an array of features.
 func openRawPoints(c *cli.Context, spec string, description pairs.Description) (pointSource, error) {
-	if raw, err := sampling.IsRun(spec, description); !raw || err != nil {
-		return nil, err
-	}
 	settings, err := runSettingsFrom(c, spec)
 	if err != nil {
 		return nil, err

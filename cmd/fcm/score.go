@@ -17,11 +17,14 @@ func init() {
 			Usage:     "measure a committor's error against the truth",
 			ArgsUsage: "COMMITTOR",
 			Description: `COMMITTOR is a model or a reference. TRUTH is a file with points x and their committor q; or,
-with --points, a reference, an array of q, or a table with the columns hits and shots, or q.`,
+with --points, a reference, an array of q, or a table with the columns hits and shots, or q.
+
+  fcm score model.npz --truth reference.npz --points pairs.npz
+  fcm score model.npz --truth shots.csv --points shots.xtc`,
 			Flags: slices.Concat([]cli.Flag{
 				&cli.StringFlag{Name: "truth", Usage: "compare with `TRUTH`", Required: true, TakesFile: true},
 				&cli.StringFlag{Name: "points", Usage: "compare at `POINTS`, as predict takes them", TakesFile: true},
-			}, pointFlags, []cli.Flag{threadsFlag(), jsonFlag()}),
+			}, tableFlags(), []cli.Flag{threadsFlag(), jsonFlag()}),
 			Action: runScore,
 		}
 	})

@@ -20,7 +20,7 @@ func TestMain(m *testing.M) {
 	testscript.Main(m, map[string]func(){"fcm": main})
 }
 
-// scriptCommands extends the scripts' language. Add to it from init.
+// scriptCommands extends the scripts' language.
 var scriptCommands = map[string]func(ts *testscript.TestScript, neg bool, args []string){
 	"status":     cmdStatus,
 	"json":       cmdJSON,

@@ -19,20 +19,21 @@ func init() {
 			Category:  categoryCheck,
 			Usage:     "measure the committor at points by direct simulation",
 			ArgsUsage: "[POINTS]",
+			UsageText: "fcm shoot SYSTEM POINTS --out FILE [flags]\nfcm shoot SYSTEM --surface COMMITTOR --out FILE [flags]",
 			Description: "Runs from each point go on until they reach A or B. The table of counts is a truth for 'fcm score'.\n\n" +
-				"   fcm shoot --system triple-well points.npy --shots 400 --out shots.csv\n" +
-				"   fcm score model.npz --points points.npy --truth shots.csv\n\n" +
-				"With --surface in place of POINTS, it is the histogram test: the points are drawn where a committor is 1/2.\n\n" +
-				"   fcm shoot --system triple-well --surface model.npz --out shots.csv",
+				"  fcm shoot --system triple-well points.npy --shots 400 --out shots.csv\n" +
+				"  fcm score model.npz --points points.npy --truth shots.csv\n\n" +
+				"With --surface in place of POINTS, it is the histogram test, from points where a model is 1/2.\n\n" +
+				"  fcm shoot --system triple-well --surface model.npz --out shots.csv",
 			Flags: slices.Concat(systemFlags(), []cli.Flag{
 				startFlag(),
 				countFlag("shots", 100, "make `N` runs from each point"),
 				&cli.StringFlag{Name: "surface", Usage: "shoot from the surface q = 1/2 of `COMMITTOR`", TakesFile: true},
 				countFlag("surface-points", 200, "draw `N` points from the surface"),
-				optionalOutputFlag("save-points", "write the points of the surface to `FILE` (.npy)"),
+				optionalOutputFlag("save-points", "write the points of the surface to `FILE`", ".npy"),
 				timeStepFlag(),
 				&cli.Float64Flag{Name: "max-time", Usage: "count a run as undecided after the time `T`", DefaultText: "a million default steps"},
-				outFlag("write the table hits,shots,undecided to `FILE` (.csv)"), seedFlag(), threadsFlag(), jsonFlag(),
+				outFlag("write the table hits,shots,undecided to `FILE`", ".csv", ".txt"), seedFlag(), threadsFlag(), jsonFlag(),
 			}),
 			Action: runShoot,
 		})
@@ -62,7 +63,7 @@ func runShoot(c *cli.Context) error {
 	if c.IsSet("surface") {
 		return runHistogramTest(c, system)
 	}
-	x, err := readPoints(c, c.Args().First(), nil)
+	x, err := readPoints(c, c.Args().First(), system)
 	if err != nil {
 		return err
 	}

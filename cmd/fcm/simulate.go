@@ -15,20 +15,21 @@ import (
 func init() {
 	register(func() *cli.Command {
 		return withSlurm(&cli.Command{
-			Name:     "simulate",
-			Category: categoryPairs,
-			Usage:    "make weighted pairs by simulating a system",
+			Name:      "simulate",
+			Category:  categoryPairs,
+			Usage:     "make weighted pairs by simulating a system",
+			UsageText: "fcm simulate SYSTEM --pairs N --out FILE [flags]",
 			Description: "Start points are drawn at a raised temperature, and run for one lag at the true one.\n\n" +
-				"   fcm simulate --system triple-well --pairs 1e5 --out pairs.npz",
+				"  fcm simulate --system triple-well --pairs 1e5 --out pairs.npz",
 			Flags: slices.Concat(systemFlags(), []cli.Flag{
 				startFlag(),
-				countFlag("pairs", 0, "make `N` pairs (required)"),
-				&cli.Float64Flag{Name: "sample-beta", Usage: "draw start points at the inverse temperature `B`", DefaultText: "the barrier is about 3 kT"},
+				countFlag("pairs", 0, "make `N` pairs"),
+				&cli.StringFlag{Name: "sample-beta", Usage: "draw start points at the inverse temperature `B`", DefaultText: "the barrier is about 3 kT"},
 				&cli.Float64Flag{Name: "lag", Usage: "time `T` from start to end", DefaultText: "10 default steps"},
 				timeStepFlag(),
 				&cli.Float64Flag{Name: "stride", Usage: "time `T` between a walker's start points", DefaultText: "100 default steps"},
 				&cli.BoolFlag{Name: "split", Usage: "split a window where it touches A or B, so that a long lag stays unbiased", DisableDefaultText: true},
-				outFlag("write the pairs to `FILE` (.npz)"), seedFlag(), threadsFlag(), jsonFlag(),
+				outFlag("write the pairs to `FILE`", ".npz"), seedFlag(), threadsFlag(), jsonFlag(),
 			}),
 			Action: runSimulate,
 		})
@@ -41,13 +42,17 @@ func timeStepFlag() cli.Flag {
 
 func simulationFrom(c *cli.Context) (sampling.Simulation, error) {
 	s := sampling.Simulation{
-		Pairs: c.Int("pairs"), SampleBeta: c.Float64("sample-beta"), Lag: c.Float64("lag"), Stride: c.Float64("stride"),
+		Pairs: c.Int("pairs"), Lag: c.Float64("lag"), Stride: c.Float64("stride"),
 		TimeStep: c.Float64("dt"), Split: c.Bool("split"), Seed: c.Uint64("seed"), Progress: progressOf("simulating"),
 	}
 	if s.Pairs == 0 {
 		return s, usagef("say how many pairs to make, as in --pairs 1e5")
 	}
-	return s, wantPositive(c, "sample-beta", "lag", "dt", "stride")
+	var err error
+	if s.SampleBeta, err = betaFrom(c, "sample-beta"); err != nil {
+		return s, err
+	}
+	return s, wantPositive(c, "lag", "dt", "stride")
 }
 
 func runSimulate(c *cli.Context) error {

@@ -11,6 +11,8 @@ import (
 	"github.com/fastcommittor/committor/potentials"
 )
 
+const systemSynopsis = "--system NAME, or --potential FORMULA with --a, --b and --beta"
+
 // systemFlags are the flags that make up SYSTEM.
 func systemFlags() []cli.Flag {
 	return []cli.Flag{
@@ -54,10 +56,8 @@ func specFrom(c *cli.Context) (potentials.Spec, error) {
 
 // readSystemNumbers reads --beta, --box and --start.
 func readSystemNumbers(c *cli.Context, spec *potentials.Spec) (err error) {
-	if c.IsSet("beta") {
-		if spec.Beta, err = parseNumber(c.String("beta")); err != nil || spec.Beta <= 0 {
-			return usagef("--beta must be a positive number, not %q", c.String("beta"))
-		}
+	if spec.Beta, err = betaFrom(c, "beta"); err != nil {
+		return err
 	}
 	if c.IsSet("box") {
 		if spec.Box, err = parseNumbers(c.String("box")); err != nil {
@@ -72,6 +72,18 @@ func readSystemNumbers(c *cli.Context, spec *potentials.Spec) (err error) {
 		spec.Starts = append(spec.Starts, start)
 	}
 	return nil
+}
+
+// betaFrom reads an inverse temperature, which is 0 if not given.
+func betaFrom(c *cli.Context, name string) (float64, error) {
+	if !c.IsSet(name) {
+		return 0, nil
+	}
+	beta, err := parseNumber(c.String(name))
+	if err != nil || beta <= 0 {
+		return 0, usagef("--%s must be a positive number, not %q", name, c.String(name))
+	}
+	return beta, nil
 }
 
 // parseNumber reads a constant formula, such as 2, 1/22 or -pi.

@@ -1,7 +1,6 @@
 package main
 
 import (
-	"maps"
 	"slices"
 	"time"
 
@@ -9,15 +8,7 @@ import (
 
 	"github.com/fastcommittor/committor/fcm"
 	"github.com/fastcommittor/committor/pairs"
-)
-
-// Add to these from init.
-var (
-	// trainMethods are the methods that package fcm does not have. Each fits,
-	// saves --out and prints its result.
-	trainMethods = map[string]func(c *cli.Context, source pairs.Source) error{}
-	// trainFlags are further flags of train.
-	trainFlags []cli.Flag
+	"github.com/fastcommittor/committor/reference/neural"
 )
 
 func init() {
@@ -30,9 +21,11 @@ func init() {
 			Description: `PAIRS are npz or MAT files with start points x, end points y, weights w or log_w, and the
 states x_state and y_state (0 between, 1 in A, 2 in B). They need not fit in memory.
 The method auto chooses every setting that is not given. The method paper is the published
-algorithm: exponential kernel, rank 1000, bandwidth 1, ridge 1e-6 and 5 iterations.`,
+algorithm: exponential kernel, rank 1000, bandwidth 1, ridge 1e-6 and 5 iterations.
+
+  fcm train pairs.npz --out model.npz`,
 			Flags: slices.Concat([]cli.Flag{
-				outFlag("write the model to `FILE`"),
+				outFlag("write the model to `FILE`", ".npz"),
 				&cli.StringFlag{Name: "method", Usage: "`NAME` of the method: auto, paper or neural", DefaultText: "auto"},
 				kernelFlag(),
 				countFlag("rank", 0, "use at most `R` landmarks"),
@@ -40,7 +33,7 @@ algorithm: exponential kernel, rank 1000, bandwidth 1, ridge 1e-6 and 5 iteratio
 				&cli.Float64Flag{Name: "ridge", Usage: "weight `G` of the penalty on the model's norm"},
 				iterationsFlag(),
 				countFlag("directions", 0, "keep at most `K` directions of the scaling matrix"),
-			}, pairsFlags(), trainFlags, []cli.Flag{seedFlag(), threadsFlag(), jsonFlag()}),
+			}, pairsFlags(), neuralFlags(), []cli.Flag{seedFlag(), threadsFlag(), jsonFlag()}),
 			Action: runTrain,
 		})
 	})
@@ -61,45 +54,42 @@ func runTrain(c *cli.Context) error {
 	if err := wantArgs(c, 1, -1); err != nil {
 		return err
 	}
-	methods := append([]string{"auto", "paper"}, slices.Sorted(maps.Keys(trainMethods))...)
-	if err := wantChoice(c, "method", methods...); err != nil {
+	if err := wantChoice(c, "method", string(fcm.Auto), string(fcm.Paper), neuralMethod); err != nil {
 		return err
 	}
-	settings, err := settingsFrom(c)
+	fit, err := fitterFrom(c)
 	if err != nil {
 		return err
-	}
-	if c.Bool("slurm") {
-		if err := trainOnSlurm(c, &settings); err != nil {
-			return err
-		}
 	}
 	source, err := openPairs(c, c.Args().Slice())
 	if err != nil {
 		return err
 	}
 	defer source.Close()
-	if train := trainMethods[c.String("method")]; train != nil {
-		return aboutFiles(c.Args().Slice(), train(c, source))
-	}
-
-	model, err := fcm.Fit(c.Context, source, settings)
+	q, err := fit(source)
 	if err != nil {
 		return aboutFiles(c.Args().Slice(), err)
 	}
-	if err := model.Save(c.String("out")); err != nil {
+	if err := q.Save(c.String("out")); err != nil {
 		return err
 	}
-	facts := factsOf(model)
-	facts.Warnings = slices.Insert(warn(facts.Warnings...), 0, source.Warnings()...)
-	result := struct {
-		Seconds float64 `json:"seconds"`
-		modelFacts
-	}{time.Since(programStart).Seconds(), facts}
-	return printResult(c, result, func(t *resultText) {
-		facts.describe(t)
-		t.field("wrote", "%s in %.3g s", c.String("out"), result.Seconds)
-	})
+	return printTrained(c, q, source.Warnings())
+}
+
+// fitterFrom checks the method's settings, before any pairs are read.
+func fitterFrom(c *cli.Context) (func(pairs.Source) (learnedCommittor, error), error) {
+	if method := c.String("method"); c.Bool("slurm") && c.IsSet("method") && method != string(fcm.Auto) {
+		return nil, usagef("the method %s runs on one machine only; leave out --slurm or --method", method)
+	}
+	if c.String("method") == neuralMethod {
+		settings, err := neuralSettingsFrom(c)
+		return func(source pairs.Source) (learnedCommittor, error) { return neural.Fit(c.Context, source, settings) }, err
+	}
+	settings, err := settingsFrom(c)
+	if err == nil && c.Bool("slurm") {
+		err = trainOnSlurm(c, &settings)
+	}
+	return func(source pairs.Source) (learnedCommittor, error) { return fcm.Fit(c.Context, source, settings) }, err
 }
 
 func settingsFrom(c *cli.Context) (fcm.Settings, error) {
@@ -107,6 +97,7 @@ func settingsFrom(c *cli.Context) (fcm.Settings, error) {
 		return fcm.Settings{}, err
 	}
 	s := fcm.Settings{
+		Method:     fcm.Method(c.String("method")),
 		Rank:       c.Int("rank"),
 		Bandwidth:  c.Float64("bandwidth"),
 		Ridge:      c.Float64("ridge"),
@@ -114,9 +105,6 @@ func settingsFrom(c *cli.Context) (fcm.Settings, error) {
 		Directions: c.Int("directions"),
 		Seed:       c.Uint64("seed"),
 		Progress:   progressOf("training"),
-	}
-	if method := c.String("method"); trainMethods[method] == nil {
-		s.Method = fcm.Method(method)
 	}
 	var err error
 	if s.Kernel, err = kernelFrom(c); err != nil {

@@ -1,29 +1,23 @@
 package main
 
 import (
-	"time"
-
 	"github.com/urfave/cli/v2"
 
 	"github.com/fastcommittor/committor/pairs"
-	"github.com/fastcommittor/committor/reference"
 	"github.com/fastcommittor/committor/reference/neural"
 )
 
 const neuralMethod = "neural"
 
-func init() {
-	trainMethods[neuralMethod] = trainNeural
-	trainFlags = append(trainFlags,
+func neuralFlags() []cli.Flag {
+	return []cli.Flag{
 		neuralCountFlag("layers", "2", "`L` hidden layers"),
 		neuralCountFlag("width", "27", "`P` neurons in each layer"),
 		&cli.Float64Flag{Name: "rate", Aliases: []string{"learning-rate"}, Usage: "neural: learning `RATE`", DefaultText: "1e-3", Action: onlyForNeural[float64]("rate")},
 		neuralCountFlag("patience", "20", "stop after `N` epochs without a lower held-out loss"),
 		neuralCountFlag("epochs", "10000", "stop after `N` epochs in any case"),
 		&cli.BoolFlag{Name: "plain", Usage: "neural: as in the paper, neither standardize the features nor average the steps", DisableDefaultText: true, Action: onlyForNeural[bool]("plain")},
-	)
-	committorKinds["neural"] = func(path string) (reference.Committor, error) { return neural.Load(path) }
-	kindInspectors["neural"] = inspectNet
+	}
 }
 
 func neuralCountFlag(name, defaultText, usage string) cli.Flag {
@@ -66,33 +60,6 @@ func neuralSettingsFrom(c *cli.Context) (neural.Settings, error) {
 	return s, nil
 }
 
-func trainNeural(c *cli.Context, source pairs.Source) error {
-	settings, err := neuralSettingsFrom(c)
-	if err != nil {
-		return err
-	}
-	net, err := neural.Fit(c.Context, source, settings)
-	if err != nil {
-		return err
-	}
-	if err := net.Save(c.String("out")); err != nil {
-		return err
-	}
-	facts := netFactsOf(net)
-	facts.Warnings = warn(facts.Warnings...)
-	if files, ok := source.(*pairs.Files); ok {
-		facts.Warnings = append(facts.Warnings, files.Warnings()...)
-	}
-	result := struct {
-		Seconds float64 `json:"seconds"`
-		netFacts
-	}{time.Since(programStart).Seconds(), facts}
-	return printResult(c, result, func(t *resultText) {
-		facts.describe(t)
-		t.field("wrote", "%s in %.3g s", c.String("out"), result.Seconds)
-	})
-}
-
 // netFacts are what the commands print of a network.
 type netFacts struct {
 	Method string `json:"method"`
@@ -112,25 +79,4 @@ func (f netFacts) describe(t *resultText) {
 	t.field("epochs", "%d, of which number %d was kept", f.Epochs, f.BestEpoch)
 	t.field("held-out loss", "%.4g", f.Loss)
 	describeFlux(t, f.description, f.Flux, f.FluxInterval)
-}
-
-func inspectNet(c *cli.Context, path string) error {
-	net, err := neural.Load(path)
-	if err != nil {
-		return err
-	}
-	d := net.Description()
-	result := struct {
-		fileFacts
-		netFacts
-	}{fileFactsOf("neural", path, d), netFactsOf(net)}
-	return printResult(c, result, func(t *resultText) {
-		t.line("%s: neural network", path)
-		t.field("made by", "%s", result.MadeBy)
-		describeFeatures(t, d, net.Dim())
-		result.describe(t)
-		for _, warning := range result.Warnings {
-			t.field("warning", "%s", warning)
-		}
-	})
 }

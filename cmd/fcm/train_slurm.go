@@ -19,9 +19,6 @@ type trainingPass struct {
 // trainOnSlurm makes a fit send its passes to Slurm. In a task it does a part of one pass, and
 // ends the program. It comes before the pairs are opened.
 func trainOnSlurm(c *cli.Context, s *fcm.Settings) error {
-	if method := c.String("method"); method != "" && method != string(fcm.Auto) {
-		return usagef("the method %s runs on one machine only; leave out --slurm or --method", method)
-	}
 	var pass trainingPass
 	c.Context = weighing.With(c.Context, &pass.Weights)
 	s.Parts = c.Int("slurm-tasks")

@@ -18,7 +18,9 @@ func init() {
 			Usage:     "search a grid of settings for the method paper",
 			ArgsUsage: "PAIRS...",
 			Description: `Fits the method paper at every combination of bandwidth, ridge and rank, with 20% of the pairs
-held out, and lists them by held-out loss. The default method, auto, needs no tuning.`,
+held out, and lists them by held-out loss. The default method, auto, needs no tuning.
+
+  fcm tune pairs.npz --bandwidth 0.5,1,2 --ridge 1e-8,1e-6 --rank 200,1000`,
 			Flags: slices.Concat([]cli.Flag{
 				&cli.StringSliceFlag{Name: "bandwidth", Usage: "bandwidths `E,E,...` to try", DefaultText: "0.3,1,3"},
 				&cli.StringSliceFlag{Name: "ridge", Usage: "ridges `G,G,...` to try", DefaultText: "1e-9,1e-6,1e-3"},

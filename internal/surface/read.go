@@ -147,6 +147,9 @@ func (s *sheet) arrange() (g *Grid, bare bool, err error) {
 	}
 	// A list of points is far longer than wide, and repeats a coordinate from the start.
 	repeats := s.rows() > 1 && (s.values[0] == s.values[s.width]) != (s.values[1] == s.values[s.width+1])
+	if s.named(0) && s.header.Names[0] == "x2" && s.header.Names[1] == "x1" {
+		s.swapCoordinates()
+	}
 	if s.width == 3 || s.named(0) || repeats && s.rows() > 3*s.width {
 		g, err = s.scatter([2][]float64{s.column(0), s.column(1)}, s.column(2))
 		return g, false, err
@@ -155,6 +158,15 @@ func (s *sheet) arrange() (g *Grid, bare bool, err error) {
 		return nil, false, fmt.Errorf("it has %d rows: a surface needs at least %d points on each axis", s.rows(), fewestPoints)
 	}
 	return &Grid{Axes: [2]Axis{{Name: "x1", N: s.rows()}, {Name: "x2", N: s.width}}, Values: s.values}, true, nil
+}
+
+func (s *sheet) swapCoordinates() {
+	s.header.Names, s.header.Periods = slices.Clone(s.header.Names), slices.Clone(s.header.Periods)
+	slices.Reverse(s.header.Names[:2])
+	slices.Reverse(s.header.Periods[:2])
+	for row := range slices.Chunk(s.values, s.width) {
+		slices.Reverse(row[:2])
+	}
 }
 
 // named reports whether the file gives column j a name.
