@@ -56,8 +56,8 @@ type Settings struct {
 	// Distribute, if set, does each pass of [Auto] over the pairs elsewhere. It
 	// returns the results of [ComputePart] for each part of the job, in order.
 	Distribute func(ctx context.Context, job []byte, parts int) ([][]byte, error)
-	// Parts is the most parts that a job is cut into. The model does not depend on it. Their number is a power
-	// of two, which makes the model the same as without Distribute.
+	// Parts is the most parts that a job is cut into. Their number is a power of
+	// two, which makes the model the same as without Distribute.
 	Parts int
 }
 

@@ -196,6 +196,7 @@ type Error struct {
 	Part  Part // the hole, for TooThin
 }
 
+// Error names the fault and its place.
 func (e *Error) Error() string {
 	what := [...]string{"the holes touch", "a hole is too thin to mesh", "the weight is not finite", "a region is cut off from both holes"}
 	return fmt.Sprintf("fem2d: %s near %v", what[e.Fault], e.At)

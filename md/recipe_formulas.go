@@ -29,6 +29,9 @@ func compileFormulas(r *Recipe) (*recipeFormulas, error) {
 	}
 	scope := scopeOf(r.Variables)
 	if f.a, err = formula.ParseCondition(r.A, scope); err != nil {
+		if len(scope.Names) == 0 {
+			return nil, fmt.Errorf("--a: %w\nAtoms have no variables of their own: name one, as in --define 'phi=torsion(5,7,9,15)', or give a --table", err)
+		}
 		return nil, fmt.Errorf("--a: %w", err)
 	}
 	if f.b, err = formula.ParseCondition(r.B, scope); err != nil {

@@ -13,6 +13,7 @@ import (
 // A WeightScale says which files' weights share one constant.
 type WeightScale int
 
+// The scales.
 const (
 	// ByEnsemble joins the files with one [Description.Ensemble]. The files
 	// without weights form an ensemble of their own.
@@ -175,9 +176,10 @@ func (fs *Files) warnf(format string, args ...any) {
 	fs.warnings = append(fs.warnings, fmt.Sprintf(format, args...))
 }
 
-// Close releases the files.
-func (fs *Files) Close() {
+// Close releases the files. They were only read, so it never fails.
+func (fs *Files) Close() error {
 	for _, f := range fs.files {
 		f.Close()
 	}
+	return nil
 }

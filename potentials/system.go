@@ -56,8 +56,8 @@ type System struct {
 	Starts [][]float64
 }
 
-// Validate reports the first field of s that is missing or out of range.
-func (s *System) Validate() error {
+// Check reports the first field of s that is missing or out of range.
+func (s *System) Check() error {
 	switch {
 	case s == nil || s.Potential == nil:
 		return errors.New("the system has no potential")

@@ -103,7 +103,7 @@ func build(spec Spec, stiffness float64) (*System, error) {
 	for _, start := range spec.Starts {
 		s.Starts = append(s.Starts, slices.Concat(start, make([]float64, max(spec.Dim-len(start), 0))))
 	}
-	if err := s.Validate(); err != nil {
+	if err := s.Check(); err != nil {
 		return nil, err
 	}
 	return s, nil

@@ -28,7 +28,7 @@ type problem struct {
 }
 
 func newProblem(system *potentials.System, periodic [2]bool, tolerance float64) (*problem, error) {
-	if err := system.Validate(); err != nil {
+	if err := system.Check(); err != nil {
 		return nil, err
 	}
 	plane, err := system.Plane()

@@ -96,7 +96,7 @@ func ReadSurface(spec Surface) (system *potentials.System, warnings []string, er
 	if system.B, err = potential.state(spec.B, scope); err != nil {
 		return nil, nil, fmt.Errorf("state B: %w", err)
 	}
-	return system, warnings, system.Validate()
+	return system, warnings, system.Check()
 }
 
 func (g *gridPotential) state(text string, scope formula.Scope) (potentials.Region, error) {

@@ -7,13 +7,14 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/fastcommittor/committor/internal/units"
 	"github.com/fastcommittor/committor/md"
 )
 
 // boltzmann is the thermal energy per kelvin, in each unit of energy.
 var boltzmann = map[string]float64{
-	"kj/mol":   8.314462618e-3,
-	"kcal/mol": 8.314462618e-3 / 4.184,
+	"kj/mol":   units.GasConstant,
+	"kcal/mol": units.GasConstant / 4.184,
 	"ev":       8.617333262e-5,
 }
 

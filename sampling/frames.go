@@ -181,10 +181,11 @@ func (f *Frames) nextRun() (err error) {
 // Warnings returns what deserves a look. It is complete after Close.
 func (f *Frames) Warnings() []string { return f.set.warnings }
 
-// Close closes the files.
-func (f *Frames) Close() {
+// Close releases the files. They were only read, so it never fails.
+func (f *Frames) Close() error {
 	if f.current != nil {
 		f.current.close()
 	}
 	f.set.close()
+	return nil
 }

@@ -195,7 +195,7 @@ func TestUnstableStepIsRefused(t *testing.T) {
 func TestSurfacePointsAreAtEquilibrium(t *testing.T) {
 	well := tiltedWell{12, 0.9}
 	q := well.committor()
-	x, warnings, err := Surface(t.Context(), systemOf(t, well.spec(2)), q, 500, 1)
+	x, warnings, err := SurfacePoints(t.Context(), systemOf(t, well.spec(2)), q, 500, 1)
 	if err != nil || warnings != nil {
 		t.Fatal(err, warnings)
 	}

@@ -23,10 +23,10 @@ const (
 	mostSurfacePoints = 100_000
 )
 
-// Surface returns n points at which q is within 0.02 of ½, drawn from the
+// SurfacePoints returns n points at which q is within 0.02 of ½, drawn from the
 // system's equilibrium there. Shooting from them is the histogram test of q:
 // see [reference.Shots.Histogram].
-func Surface(ctx context.Context, system *potentials.System, q reference.Committor, n int, seed uint64) (x *mat.Dense, warnings []string, err error) {
+func SurfacePoints(ctx context.Context, system *potentials.System, q reference.Committor, n int, seed uint64) (x *mat.Dense, warnings []string, err error) {
 	if n < 1 || n > mostSurfacePoints {
 		return nil, nil, fmt.Errorf("the number of points is %d: it must be from 1 to %d", n, mostSurfacePoints)
 	}

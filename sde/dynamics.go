@@ -47,7 +47,7 @@ type state struct {
 
 // New prepares a system, which must not change afterward.
 func New(system *potentials.System) (*Dynamics, error) {
-	if err := system.Validate(); err != nil {
+	if err := system.Check(); err != nil {
 		return nil, err
 	}
 	d := &Dynamics{system: system, states: [2]state{newState(system.A), newState(system.B)}}

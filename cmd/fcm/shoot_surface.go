@@ -18,7 +18,7 @@ func runHistogramTest(c *cli.Context, system *potentials.System) error {
 	if err != nil {
 		return err
 	}
-	x, warnings, err := sampling.Surface(c.Context, system, q, c.Int("surface-points"), c.Uint64("seed"))
+	x, warnings, err := sampling.SurfacePoints(c.Context, system, q, c.Int("surface-points"), c.Uint64("seed"))
 	if err != nil {
 		return fmt.Errorf("the surface of %s: %w", c.String("surface"), err)
 	}

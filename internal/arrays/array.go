@@ -1,7 +1,6 @@
 package arrays
 
 import (
-	"bytes"
 	"errors"
 	"fmt"
 	"io"
@@ -226,40 +225,6 @@ func (a *Array) Verify() error {
 	return nil
 }
 
-// Strings reads an array of text, in the order of the file.
-func (a *Array) Strings() ([]string, error) {
-	if !a.IsText() {
-		if a.unusable != nil {
-			return nil, a.fail(a.unusable)
-		}
-		return nil, a.fail(errors.New("it holds numbers where text is needed"))
-	}
-	size := a.dtype.size
-	if err := memory.Check(a.String(), float64(a.Len())*float64(2*size+16)); err != nil {
-		return nil, err
-	}
-	raw := make([]byte, a.Len()*size)
-	if err := readAt(a.data, raw, a.offset); err != nil {
-		return nil, a.fail(err)
-	}
-	texts := make([]string, a.Len())
-	for i := range texts {
-		texts[i] = a.dtype.text(raw[i*size : (i+1)*size])
-	}
-	return texts, a.Verify()
-}
-
-func (t dtype) text(raw []byte) string {
-	if t.kind == 'S' {
-		return string(bytes.TrimRight(raw, "\x00"))
-	}
-	var text strings.Builder
-	for point := range slices.Chunk(raw, 4) {
-		text.WriteRune(rune(t.order().Uint32(point)))
-	}
-	return strings.TrimRight(text.String(), "\x00")
-}
-
 // FormatShape writes a shape as in "100×22×3".
 func FormatShape(shape []int) string {
 	if len(shape) == 0 {
@@ -290,44 +255,4 @@ func (a *Array) checkSize(available int64) error {
 		return fmt.Errorf("the shape %s needs %.0f bytes and %d are there: %w", FormatShape(a.Shape), needed, available, errCut)
 	}
 	return nil
-}
-
-// FirstNonFinite returns the index of the first NaN or infinity, or -1.
-func FirstNonFinite(values []float64) int {
-	// Any such value spoils a sum, and sums are faster than tests.
-	var a, b, c, d float64
-	rest := values
-	for ; len(rest) >= 8; rest = rest[8:] {
-		a += rest[0] + rest[4]
-		b += rest[1] + rest[5]
-		c += rest[2] + rest[6]
-		d += rest[3] + rest[7]
-	}
-	for _, v := range rest {
-		a += v
-	}
-	if finite(a + b + c + d) {
-		return -1
-	}
-	return slices.IndexFunc(values, func(v float64) bool { return !finite(v) })
-}
-
-func finite(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }
-
-// CheckFinite refuses a NaN or infinity among values, which are the array's
-// rows from firstRow on.
-func (a *Array) CheckFinite(values []float64, firstRow int) error {
-	i := FirstNonFinite(values)
-	if i < 0 {
-		return nil
-	}
-	place := fmt.Sprintf("row %d", firstRow+i/a.Width())
-	if a.Width() > 1 {
-		place += fmt.Sprintf(", column %d", i%a.Width())
-	}
-	what := "NaN"
-	if !math.IsNaN(values[i]) {
-		what = "infinite"
-	}
-	return a.fail(fmt.Errorf("%s (counting from 0) is %s; remove or repair the rows that are not finite", place, what))
 }

@@ -53,6 +53,7 @@ type Series struct {
 // A Style says how a series is drawn.
 type Style int
 
+// The styles.
 const (
 	LineAndMarkers Style = iota
 	Line

@@ -20,6 +20,7 @@ import (
 // A Format is a kind of picture file, named as its extension is.
 type Format string
 
+// The formats.
 const (
 	SVG Format = "svg"
 	PNG Format = "png"

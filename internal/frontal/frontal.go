@@ -49,6 +49,7 @@ type Network struct {
 // An IsolatedError reports a node with no usable link to a terminal.
 type IsolatedError struct{ Node int }
 
+// Error names the isolated unknown.
 func (e *IsolatedError) Error() string {
 	return fmt.Sprintf("node %d has no link to a terminal", e.Node)
 }

@@ -67,7 +67,7 @@ func finite(v float64) bool { return !math.IsNaN(v) && !math.IsInf(v, 0) }
 
 // Explore surveys a system. It fails if a state cannot be found or the two overlap.
 func Explore(system *potentials.System) (*Survey, error) {
-	if err := system.Validate(); err != nil {
+	if err := system.Check(); err != nil {
 		return nil, err
 	}
 	s := &surveyor{System: system, random: rng.New(0)}

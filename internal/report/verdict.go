@@ -16,6 +16,7 @@ type Verdict struct {
 // A Grade is a verdict in a word.
 type Grade string
 
+// The verdicts.
 const (
 	Good      Grade = "good"
 	Rough     Grade = "rough"

@@ -12,6 +12,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/fastcommittor/committor/internal/rng"
+	"github.com/fastcommittor/committor/internal/units"
 	"github.com/fastcommittor/committor/md"
 	"github.com/fastcommittor/committor/pairs"
 	"github.com/fastcommittor/committor/sampling"
@@ -40,9 +41,9 @@ const (
 var pairings = []string{startWeights, geometricWeights, bursts}
 
 const (
-	temperature = 300                          // K
-	kT          = 8.314462618e-3 * temperature // kJ/mol
-	stateRadius = 10                           // degrees
+	temperature = 300                             // K
+	kT          = units.GasConstant * temperature // kJ/mol
+	stateRadius = 10                              // degrees
 )
 
 // stateCenters has φ and ψ of A and of B, in degrees.

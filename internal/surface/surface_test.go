@@ -83,6 +83,7 @@ func TestLayoutsGiveTheSameSurface(t *testing.T) {
 		"PLUMED, cropped":    {textFile(t, table(plumedHeader(n), plumedRow, n, n, n, 0)), []float64{2, 4, 0, 2 * math.Pi}, nil, [2]bool{false, true}},
 		"PLUMED, both ends":  {textFile(t, table(plumedHeader(n), plumedRow, n+1, n+1, n, 0)), nil, nil, [2]bool{true, true}},
 		"rounded bin center": {textFile(t, table("a,b,G\n", "%.4f,%.4f,%.5f\n", n, n, n, math.Pi/n)), nil, []string{"a", "b"}, [2]bool{true, true}},
+		"x2 before x1":       {textFile(t, table("x2,x1,V\n", "%[2]g,%[1]g,%[3]g\n", 40, 25, n, 0)), nil, nil, [2]bool{}},
 		"plain columns":      {textFile(t, table("", "%g %g %g\n", 40, 25, n, 0)), nil, nil, [2]bool{}},
 		"array":              {arrayFile(t, n, n, n), torus, both, [2]bool{true, true}},
 		"array, both ends":   {arrayFile(t, n+1, n+1, n), torus, both[:1], [2]bool{true, false}},
