@@ -124,6 +124,7 @@ func (fs *Files) add(path string, alone bool) error {
 		fs.warnf("%s holds no pairs", path)
 		return nil
 	}
+	fs.warnOfMisnamedArrays(f)
 	// A user's labels hold across files, but each file of ours counts from 0.
 	if f.Kind() != "" || f.group == nil {
 		f.groupOffset = int64(len(fs.files)) << 40

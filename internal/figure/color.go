@@ -3,20 +3,20 @@ package figure
 import "image/color"
 
 // Colors tells series apart. It is Okabe and Ito's set, made for readers with
-// any common form of colour blindness.
+// any common form of color blindness.
 var Colors = hexColors(0x0072b2, 0xd55e00, 0x009e73, 0xcc79a7, 0xe69f00, 0x56b4e9, 0x000000)
 
-// The colours of text and of guides.
+// The colors of text and of guides.
 var (
 	Ink   = hexColor(0x1c2330)
 	Gray  = hexColor(0x8a919c)
 	faint = hexColor(0xe6e8ec)
 )
 
-// A ColorMap is a list of equally spaced colours.
+// A ColorMap is a list of equally spaced colors.
 type ColorMap []color.NRGBA
 
-// These maps keep their order for colour-blind readers: Viridis and Blues by
+// These maps keep their order for color-blind readers: Viridis and Blues by
 // their lightness, and BlueRed by avoiding green. The last two follow ColorBrewer.
 var (
 	Viridis ColorMap = hexColors(0x440154, 0x482475, 0x414487, 0x355f8d, 0x2a788e, 0x21918c, 0x22a884, 0x44bf70, 0x7ad151, 0xbddf26, 0xfde725)
@@ -24,7 +24,7 @@ var (
 	Blues   ColorMap = hexColors(0xf3f7fc, 0xdeebf7, 0xc6dbef, 0x9ecae1, 0x6baed6, 0x4292c6, 0x2171b5, 0x08519c, 0x08306b)
 )
 
-// At returns the colour at t, which is clipped to [0, 1].
+// At returns the color at t, which is clipped to [0, 1].
 func (m ColorMap) At(t float64) color.NRGBA {
 	if !(t > 0) {
 		return m[0]

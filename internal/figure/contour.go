@@ -3,7 +3,7 @@ package figure
 import "math"
 
 // LevelCurves returns the curves on which g equals level, as one row of points
-// with NaN between curves. It uses marching squares on the cells' centres.
+// with NaN between curves. It uses marching squares on the cells' centers.
 func (g Grid) LevelCurves(level float64) (xs, ys []float64) {
 	links, edges := g.crossings(level)
 	done := map[edge]bool{}
@@ -38,7 +38,7 @@ func (g Grid) LevelCurves(level float64) (xs, ys []float64) {
 	return xs, ys
 }
 
-// An edge joins two neighbouring cells, the lower index first.
+// An edge joins two neighboring cells, the lower index first.
 type edge [2]int
 
 // crossings links the edges that the curves pass in turn, and lists them.

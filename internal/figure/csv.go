@@ -11,7 +11,7 @@ import (
 
 // WriteCSV writes the numbers of the panels, a row for each point of a series
 // and for each cell of a heat map or contour that has a value. The columns are
-// series, x, y, value (of a colour) and error (of a bar). With several panels,
+// series, x, y, value (of a color) and error (of a bar). With several panels,
 // a series' name starts with its panel's title. A gap in a line is a row with
 // empty x and y.
 func WriteCSV(w io.Writer, panels ...*Figure) error {
@@ -33,7 +33,7 @@ func WriteCSV(w io.Writer, panels ...*Figure) error {
 
 func (f *Figure) eachRow(row func(name string, x, y, value, err float64)) {
 	none := math.NaN()
-	// A contour of the grid that is drawn in colour adds no numbers.
+	// A contour of the grid that is drawn in color adds no numbers.
 	written := map[*float64]bool{}
 	grid := func(name string, g Grid) {
 		if len(g.Z) == 0 || written[&g.Z[0]] {

@@ -43,7 +43,7 @@ type Series struct {
 	X, Y     []float64
 	// Err, if set, is the half-length of each point's vertical error bar.
 	Err []float64
-	// Values, if set, colours the markers by the scale of the figure's Heat.
+	// Values, if set, colors the markers by the scale of the figure's Heat.
 	Values []float64
 	Style  Style
 	// Color defaults to the series' turn in Colors.
@@ -67,16 +67,16 @@ const (
 	Mesh // any number of thin lines, as one picture under all else
 )
 
-// A Heat is a grid drawn in colour, with a colour bar.
+// A Heat is a grid drawn in color, with a color bar.
 type Heat struct {
 	Grid
 	Label string
 	// Map defaults to Viridis.
 	Map ColorMap
-	// The colours span the data, unless Min < Max.
+	// The colors span the data, unless Min < Max.
 	Min, Max float64
 	// Bands, if set, interpolates between the cells and draws that many
-	// bands of colour. Otherwise each cell is a flat tile.
+	// bands of color. Otherwise each cell is a flat tile.
 	Bands int
 }
 
@@ -92,7 +92,7 @@ type Contour struct {
 	Color color.Color
 }
 
-// A Label is text centred at a point of the data.
+// A Label is text centered at a point of the data.
 type Label struct {
 	X, Y  float64
 	Text  string

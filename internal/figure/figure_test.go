@@ -92,7 +92,7 @@ func checkTopRight(t *testing.T, file []byte) {
 	size := picture.Bounds().Size()
 	for at, want := range map[image.Point]color.NRGBA{{7, 3}: BlueRed.At(1), {3, 3}: BlueRed.At(0), {7, 7}: BlueRed.At(0)} {
 		if got := color.NRGBAModel.Convert(picture.At(at.X*size.X/10, at.Y*size.Y/10)); got != want {
-			t.Errorf("at %v tenths the colour is %v, want %v", at, got, want)
+			t.Errorf("at %v tenths the color is %v, want %v", at, got, want)
 		}
 	}
 }

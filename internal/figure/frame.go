@@ -16,7 +16,7 @@ const (
 )
 
 // A frame is the rectangle that holds the data. It is laid out here, not by
-// plot.Plot, which has no equal scales, no colour bar beside the data and no
+// plot.Plot, which has no equal scales, no color bar beside the data and no
 // legend outside it.
 type frame struct {
 	draw.Canvas
@@ -134,7 +134,7 @@ func (m marks) widest() (width vg.Length) {
 	return width
 }
 
-// equalize shrinks the frame about its centre to the shape of the data,
+// equalize shrinks the frame about its center to the shape of the data,
 // unless that would leave a sliver.
 func (fr *frame) equalize() {
 	size := fr.Size()

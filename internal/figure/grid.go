@@ -2,7 +2,7 @@ package figure
 
 import "math"
 
-// A Grid holds a value at the centre of each of the NX×NY cells that tile a
+// A Grid holds a value at the center of each of the NX×NY cells that tile a
 // rectangle. Cell (i, j) is Z[j*NX+i]. NaN marks a cell with no value.
 type Grid struct {
 	X0, X1, Y0, Y1 float64
@@ -24,7 +24,7 @@ func Matrix(rows, columns int, values []float64) Grid {
 	return Grid{-0.5, float64(columns) - 0.5, -0.5, float64(rows) - 0.5, columns, rows, values}
 }
 
-// Center returns the centre of the cell Z[k].
+// Center returns the center of the cell Z[k].
 func (g Grid) Center(k int) (x, y float64) {
 	return g.point(float64(k%g.NX), float64(k/g.NX))
 }
@@ -38,7 +38,7 @@ func (g Grid) Map(f func(k int) float64) Grid {
 	return g
 }
 
-// Index returns the position of (x, y) in cells, whole at their centres.
+// Index returns the position of (x, y) in cells, whole at their centers.
 func (g Grid) Index(x, y float64) (i, j float64) {
 	return (x-g.X0)/(g.X1-g.X0)*float64(g.NX) - 0.5, (y-g.Y0)/(g.Y1-g.Y0)*float64(g.NY) - 0.5
 }

@@ -10,14 +10,14 @@ import (
 )
 
 // A heat map is one embedded picture, since a rectangle per cell would take
-// megabytes. Its colours are indexed, and index 0 is "no value".
+// megabytes. Its colors are indexed, and index 0 is "no value".
 const (
 	pixelsPerPoint = 3
 	maxBands       = 255
 	barWidth       = vg.Length(10)
 )
 
-// A colorBar maps values to bands of colour.
+// A colorBar maps values to bands of color.
 type colorBar struct {
 	scale
 	palette color.Palette
@@ -53,7 +53,7 @@ func (b colorBar) index(v float64) uint8 {
 	return 1 + uint8(min(max(b.share(v)*bands, 0), bands-1))
 }
 
-// InkAt returns a colour that can be read at a point of the map, which may be nil.
+// InkAt returns a color that can be read at a point of the map, which may be nil.
 func (h *Heat) InkAt(x, y float64) color.Color {
 	if h == nil {
 		return Ink
@@ -105,7 +105,7 @@ func (b colorBar) draw(data draw.Canvas) {
 	}
 	fr.DrawImage(fr.Rectangle, picture)
 	fr.outline()
-	// A pointed end says that its colour stands for all values beyond it too.
+	// A pointed end says that its color stands for all values beyond it too.
 	tip := func(y, height vg.Length, c color.Color) {
 		corners := []vg.Point{{X: fr.Min.X, Y: y}, {X: fr.Center().X, Y: y + height}, {X: fr.Max.X, Y: y}}
 		fr.FillPolygon(c, corners)

@@ -49,7 +49,7 @@ func (f *Figure) legend(room vg.Length) (l legend) {
 
 func (l legend) height() vg.Length { return vg.Length(len(l)) * legendRow }
 
-// draw centres the rows above base, as far as c has room.
+// draw centers the rows above base, as far as c has room.
 func (l legend) draw(c draw.Canvas, base vg.Point) {
 	for i, row := range l {
 		width := rowWidth(row)

@@ -46,7 +46,7 @@ type pen struct {
 	marker draw.GlyphDrawer
 }
 
-// Series differ in marker as well as in colour, for print in grey.
+// Series differ in marker as well as in color, for print in grey.
 var markers = []draw.GlyphDrawer{draw.CircleGlyph{}, draw.BoxGlyph{}, draw.PyramidGlyph{}, draw.RingGlyph{}, draw.SquareGlyph{}}
 
 func (f *Figure) pen(i int) pen {

@@ -105,7 +105,7 @@ func (l *learner) structureFigure(shares map[int]float64) *figure.Figure {
 }
 
 // guessBonds joins the atoms within a bond's length. If there are none, it
-// joins neighbours in the chain, as for a trace of Cα atoms.
+// joins neighbors in the chain, as for a trace of Cα atoms.
 func guessBonds(structure [][3]float64) (bonds [][2]int) {
 	const bondLength, traceLength = 0.165, 0.42 // nm
 	distance := func(i, j int) float64 { return floats.Distance(structure[i][:], structure[j][:], 2) }

@@ -39,7 +39,7 @@ type pageSurvey struct {
 // colored counts the pixels that are not grey. Axes and text have none.
 func colored(picture image.Image, box [4]int) (count int) {
 	for y := box[1]; y < box[3]; y++ {
-		// The colour bar, at the right, would count even if the map were missing.
+		// The color bar, at the right, would count even if the map were missing.
 		for x := box[0]; x < box[0]+(box[2]-box[0])*3/4; x++ {
 			if r, g, b, _ := picture.At(x, y).RGBA(); max(r, g, b)-min(r, g, b) > 0x3000 {
 				count++
@@ -90,7 +90,7 @@ func TestPagesInChromium(t *testing.T) {
 			}
 			for _, f := range survey.Figures {
 				if n := colored(picture, f.Box); n < 50 || f.Box[2]-f.Box[0] < 320 || len(f.Cut) > 0 {
-					t.Errorf("%s at width %d: %s lies at %v, has %d coloured pixels, and cuts off %q", in.Name, width, f.Name, f.Box, n, f.Cut)
+					t.Errorf("%s at width %d: %s lies at %v, has %d colored pixels, and cuts off %q", in.Name, width, f.Name, f.Box, n, f.Cut)
 				}
 			}
 		}

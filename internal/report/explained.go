@@ -50,7 +50,7 @@ func (e explainer) basis(a, b, i int) (knots [4]int, weights [4]float64) {
 		[4]float64{(1 - u) * (1 - v), u * (1 - v), (1 - u) * v, u * v}
 }
 
-// half deals the points out in 20 runs, since neighbours may be correlated.
+// half deals the points out in 20 runs, since neighbors may be correlated.
 func (e explainer) half(i int) int { return i * 20 / len(e.q) % 2 }
 
 // fit returns the spline's values at the knots, from one half of the points.
@@ -71,7 +71,7 @@ func (e explainer) fit(a, b, half int) (*mat.VecDense, bool) {
 			}
 		}
 	}
-	// A weak spring between neighbours settles the knots that have no points.
+	// A weak spring between neighbors settles the knots that have no points.
 	const spring = 0.03
 	for j := range n {
 		for _, k := range [2]int{j + 1, j + e.knots} {

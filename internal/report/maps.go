@@ -35,7 +35,7 @@ func roundLevels(lo, hi float64, n int) (levels []float64) {
 	return levels
 }
 
-// banded colours g in bands between the levels.
+// banded colors g in bands between the levels.
 func banded(g figure.Grid, label string, colors figure.ColorMap, levels []float64) *figure.Heat {
 	return &figure.Heat{Grid: g, Label: label, Map: colors, Min: levels[0], Max: levels[len(levels)-1], Bands: len(levels) - 1}
 }
@@ -53,7 +53,7 @@ func committorHeat(q figure.Grid) *figure.Heat {
 type landscape struct {
 	axes      func(title string) *figure.Figure
 	q, energy figure.Grid
-	// energyName is empty if there is no energy. top is the highest worth a colour.
+	// energyName is empty if there is no energy. top is the highest worth a color.
 	energyName, energyLabel string
 	top                     float64
 	states                  []outline

@@ -147,7 +147,7 @@ func TestStatesAreOutlinedFromConditionsAndFromLabels(t *testing.T) {
 			t.Fatalf("there are %d outlines, want that of A", len(outlines))
 		}
 		o := outlines[0]
-		wantNear(t, "distance of the name from the centre", math.Hypot(o.x-0.4, o.y), 0, 0.1)
+		wantNear(t, "distance of the name from the center", math.Hypot(o.x-0.4, o.y), 0, 0.1)
 		for i, x := range o.xs {
 			if !math.IsNaN(x) {
 				wantNear(t, "radius", math.Hypot(x-0.4, o.ys[i]), 0.3, 0.02)

@@ -155,7 +155,7 @@ func TestReferenceShowsItsSymmetry(t *testing.T) {
 	}
 	wantNear(t, "ends", float64(ends), 2*streamlineCount, 0)
 
-	// The flux between neighbouring streamlines, summed along x1 = 0.
+	// The flux between neighboring streamlines, summed along x1 = 0.
 	seeds := equalFluxPoints(solution, q.Heat.Grid, streamlineCount)
 	for i := 1; i < len(seeds); i++ {
 		step, flux := (seeds[i][1]-seeds[i-1][1])/100, 0.0

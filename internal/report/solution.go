@@ -56,7 +56,7 @@ func referencePage(ctx context.Context, in Input, solution *reference.Solution) 
 		Plot{"potential", "The energy, cut off above what transition paths reach.", land.energyMap("Potential")},
 		Plot{"committor", "On the line q = ½, A and B are equally likely to come first.", land.committor("Committor")})
 	page.add("Transition paths", "The stretches of a long run that lead from A to B without returning to A.",
-		Plot{"current", "The net flow of the paths from A to B. Equal shares of the flux pass between neighbouring streamlines.", currentFigure(land, solution, fields)},
+		Plot{"current", "The net flow of the paths from A to B. Equal shares of the flux pass between neighboring streamlines.", currentFigure(land, solution, fields)},
 		Plot{"path-density", "Where the paths spend their time: exp(−βV) q (1 − q), normalized.",
 			land.field("Density of transition paths", banded(paths, "probability density", figure.Blues, roundLevels(0, quantile(paths.Z, 1), 20)))})
 	if truth != nil {
