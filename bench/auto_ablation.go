@@ -41,7 +41,9 @@ func benchAutoAblation(b *bench) {
 			for i, v := range variants {
 				v.settings.Seed = uint64(seed)
 				model, err := fcm.Fit(ablation.Without(context.Background(), v.without), set, v.settings)
-				b.check(err)
+				if err != nil {
+					b.fatalf("%s, seed %d, without %s: %v", p.name, seed, v.name, err)
+				}
 				q, err := model.Predict(nil, x)
 				b.check(err)
 				errors[i] += floats.Distance(q, truth, 2) / math.Sqrt(float64(len(q))) / float64(seeds)

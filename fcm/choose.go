@@ -13,6 +13,10 @@ import (
 const (
 	mostDirections = 6
 	greatestRank   = 256
+	// A win must also be worth this many σ², which is what one needless
+	// parameter costs. The ridge needs more: the held-out loss barely sees the
+	// places of little weight, where a weak ridge lets q go astray.
+	leastGain, leastRidgeGain = 2, 10
 )
 
 // refined returns a trial's design with the map as its fit has tilted it.
@@ -31,7 +35,10 @@ func (f *fitter) challenge(ctx context.Context, incumbent *trial, d design) (*tr
 	if err := f.descend(ctx, t, descent{f.linearizeSample, 8, settledOnSample, false}); err != nil {
 		return nil, false, err
 	}
-	return t, t.heldOut.beats(incumbent.heldOut), nil
+	if t.last == nil {
+		return t, false, nil
+	}
+	return t, t.heldOut.beats(incumbent.heldOut, leastGain*t.last.noise), nil
 }
 
 // holdCap fixes the cap at which the incumbent was last measured, so that
@@ -75,7 +82,10 @@ func (f *fitter) chooseDirections(ctx context.Context, full *trial) (*trial, err
 		return true
 	}
 	d := full.design
-	reshape(&d, spectrum.cut(min(cmp.Or(f.settings.Directions, 2), dim)))
+	// Those that the user asks for beyond two keep the small scales of the update.
+	shape := spectrum.damped().ColRange(0, min(cmp.Or(f.settings.Directions, 2), dim)).Clone()
+	shape.ColRange(0, min(shape.Cols, 2)).CopyFrom(spectrum.cut(min(shape.Cols, 2)))
+	reshape(&d, shape)
 	t, err := f.refit(ctx, full, d)
 	if err != nil || f.settings.Directions > 0 {
 		return t, err
@@ -160,7 +170,8 @@ func (f *fitter) chooseRidge(ctx context.Context, t *trial) error {
 			if err != nil {
 				return err
 			}
-			if !heldOut.beats(t.heldOut) {
+			// The linearization is only so exact, over a long step.
+			if !heldOut.beats(t.heldOut, leastRidgeGain*n.noise+n.gain/10) {
 				break
 			}
 			n.prior, t.heldOut = p, heldOut

@@ -119,7 +119,7 @@ func spectral(w *workspace, values []float64, vectors simd.Matrix, f func(float6
 func factorize(w *workspace, a simd.Matrix) (simd.Matrix, error) {
 	nugget := make([]float64, a.Rows)
 	for i := range nugget {
-		nugget[i] = max(16*machineEpsilon*a.Row(i)[i], 1e-300)
+		nugget[i] = max(16*machineEpsilon*math.Abs(a.Row(i)[i]), 1e-300)
 	}
 	return choleskyWithNugget(&w.Workspace, a, nugget)
 }

@@ -83,13 +83,13 @@ type foldLosses [foldCount]float64
 
 func (l foldLosses) total() float64 { return floats.Sum(l[:]) }
 
-// beats reports whether l is less than m by more than two standard errors.
-func (l foldLosses) beats(m foldLosses) bool {
+// beats reports whether l is less than m by more than two standard errors, and by more than least.
+func (l foldLosses) beats(m foldLosses, least float64) bool {
 	gain, squares := m.total()-l.total(), 0.0
 	for fold := range l {
 		squares += math.Pow(m[fold]-l[fold]-gain/foldCount, 2)
 	}
-	return gain > 2*math.Sqrt(squares*foldCount/(foldCount-1))
+	return gain > least && gain > 2*math.Sqrt(squares*foldCount/(foldCount-1))
 }
 
 // heldOut returns each fold's loss under the step that the other folds would

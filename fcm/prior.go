@@ -112,6 +112,11 @@ func (p *prior) fitRows(w *workspace, s *surface, gram simd.Matrix, gradient []f
 	if err != nil {
 		return err
 	}
+	// Rounding can leave less than nothing of an entry that the coefficients explain.
+	for i := range free {
+		at := s.linear() + i
+		reduced.Row(i)[i] = max(reduced.Row(i)[i], 0) + 1e-10*gram.Row(at)[at]
+	}
 	for range rounds {
 		hessian := reduced.Slice(0, free, 0, free).Clone()
 		p.addRowsTo(hessian)
