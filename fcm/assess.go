@@ -32,6 +32,7 @@ func (f *fitter) finish(ctx context.Context, t *trial) (*Model, error) {
 	plain, margin := batchmeans.Ratio(losses, windows)
 	fitted, heldOut = plain*max(1+fitted/n.at.loss(), 0), plain*max(1+heldOut/n.at.loss(), 0)
 	loss, edges := (fitted+heldOut)/2, checks.edgeErrors()
+	margin = max(margin, f.leastMargin(loss, checks))
 	// States that seem smaller than they are lower the flux.
 	f.summary.Flux = f.data.flux(loss)
 	f.summary.FluxInterval = [2]float64{f.data.flux(max(loss-margin, 0)), f.data.flux(loss + margin + loss*(edges[0]+edges[1]))}
@@ -49,9 +50,22 @@ func (f *fitter) finish(ctx context.Context, t *trial) (*Model, error) {
 	return m, nil
 }
 
+// leastMargin widens the interval of the loss if hardly any pair crosses the
+// barrier. If none does, it allows for three of mean weight that go all the way.
+func (f *fitter) leastMargin(loss float64, c *checkSums) float64 {
+	switch crossings := slices.Min(c.Crossings[:]); {
+	case crossings == 0:
+		return loss + 3/f.data.totalWeight
+	case crossings < fewestCrossings:
+		return loss
+	}
+	return 0
+}
+
 // finishWithoutLoss serves pairs that say nothing of how q changes, such as those with x equal to y.
 func (f *fitter) finishWithoutLoss(t *trial) *Model {
 	f.summary.Warnings = slices.Concat(f.data.warnings, new(checkSums).warnings())
+	f.summary.FluxInterval[1] = f.data.flux(f.leastMargin(0, new(checkSums)))
 	m := f.model(t, 0)
 	m.errors = &errorModel{f.coordinates.basis, t.surface, simd.NewMatrix(1, t.surface.parameters()), [2]float64{1, 1}}
 	f.report(m)

@@ -35,7 +35,11 @@ func TestWarningsFireOnTheirDataAlone(t *testing.T) {
 			return set
 		},
 	} {
-		got := fitted(t, spoil(s.pairs(20_000, 1)), Settings{}).Summary().Warnings
+		summary := fitted(t, spoil(s.pairs(20_000, 1)), Settings{}).Summary()
+		if interval := summary.FluxInterval; want == "never connect" && !(interval[0] == 0 && interval[1] > s.flux()) {
+			t.Errorf("pairs that never connect put the flux in %v, but it is %g", interval, s.flux())
+		}
+		got := summary.Warnings
 		if want == "" && len(got) > 0 || !strings.Contains(strings.Join(got, "\n"), want) {
 			t.Errorf("got the warnings %q, want %q", got, want)
 		}
