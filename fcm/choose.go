@@ -3,6 +3,7 @@ package fcm
 import (
 	"cmp"
 	"context"
+	"math"
 
 	"github.com/fastcommittor/committor/internal/simd"
 )
@@ -152,7 +153,9 @@ func (f *fitter) finalRank(t *trial) int {
 	case f.sampleIsAll || t.last == nil || t.last.determined(f.workspace(), t.root) < float64(t.rank)/4:
 		return t.rank
 	}
-	return min(2*t.rank, greatestRank)
+	// From a hundred times the sample on, the rank limits the error more than the noise does.
+	forCount := 2 * roughRank * math.Pow(float64(f.data.survey.Tally.Informative)/(100*sampleSize), 0.25)
+	return min(max(2*t.rank, int(forCount)), greatestRank)
 }
 
 // chooseRidge lets the held-out loss overrule the evidence, which takes the pairs to be independent.

@@ -140,3 +140,15 @@ func upper(r simd.Matrix) simd.Matrix {
 	}
 	return r
 }
+
+// eliminate returns the Schur complement of the leading n×n block of a symmetric matrix.
+func eliminate(w *workspace, a simd.Matrix, n int) (simd.Matrix, error) {
+	r, err := factorize(w, a.Slice(0, n, 0, n))
+	if err != nil {
+		return simd.Matrix{}, err
+	}
+	side, rest := a.Slice(0, n, n, a.Cols).Clone(), a.Slice(n, a.Rows, n, a.Cols).Clone()
+	solveTransposed(&w.Workspace, r, side)
+	w.Gemm(true, false, -1, side, side, 1, rest)
+	return rest, nil
+}
