@@ -104,7 +104,6 @@ func newFitter(ctx context.Context, data *dataset, s Settings) (*fitter, error) 
 		if err := f.temper(); err != nil {
 			return nil, err
 		}
-		f.drawPool()
 	}
 	return f, nil
 }

@@ -3,6 +3,7 @@ package fcm
 import (
 	"context"
 
+	"github.com/fastcommittor/committor/internal/described"
 	"github.com/fastcommittor/committor/internal/par"
 	"github.com/fastcommittor/committor/internal/points"
 	"github.com/fastcommittor/committor/internal/simd"
@@ -158,10 +159,4 @@ func startsWindow(block *pairs.Set, i int) bool {
 	return len(block.Continues) == 0 || !block.Continues[i]
 }
 
-// flux turns a loss into transitions per unit time, or per lag if that is unknown.
-func (d *dataset) flux(loss float64) float64 {
-	if d.description.Lag > 0 {
-		return loss / (2 * d.description.Lag)
-	}
-	return loss / 2
-}
+func (d *dataset) flux(loss float64) float64 { return described.Flux(loss, d.description) }

@@ -45,7 +45,11 @@ func scaled(factor float64, m simd.Matrix) simd.Matrix {
 	return m
 }
 
-func identity(n int) simd.Matrix { return identityScaling(n).root }
+func identity(n int) simd.Matrix {
+	m := simd.NewMatrix(n, n)
+	addToDiagonal(m, 1)
+	return m
+}
 
 func product(w *workspace, a, b simd.Matrix) simd.Matrix {
 	c := simd.NewMatrix(a.Rows, b.Cols)

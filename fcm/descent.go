@@ -74,8 +74,7 @@ func (f *fitter) solveStep(ctx context.Context, t *trial, n *newtonStep) error {
 	w := f.workspace()
 	n.prior = prior{kernel: t.kernel, ridge: t.stiffness * n.noise}
 	if f.settings.Ridge > 0 {
-		const overwhelming = 1e100
-		n.prior.ridge = min(f.settings.Ridge, overwhelming) * f.data.totalWeight
+		n.prior.ridge = min(f.settings.Ridge, overwhelmingRidge) * f.data.totalWeight
 	}
 	if s := &n.origin; s.Tilts {
 		gram, gradient := n.gram.Clone(), make([]float64, len(n.gradient))

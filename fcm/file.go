@@ -4,6 +4,7 @@ import (
 	"fmt"
 
 	"github.com/fastcommittor/committor/internal/arrays"
+	"github.com/fastcommittor/committor/internal/described"
 	"github.com/fastcommittor/committor/internal/simd"
 )
 
@@ -52,7 +53,7 @@ func Load(path string) (*Model, error) {
 	if err := f.JSON("description", &m.description); err != nil {
 		return nil, err
 	}
-	if m.states, err = parseStates(m.description, m.Dim()); err != nil {
+	if m.states, err = described.States(m.description, m.Dim()); err != nil {
 		return nil, damaged(f, "description", err)
 	}
 	if err := f.JSON("summary", &m.summary); err != nil {

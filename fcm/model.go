@@ -3,12 +3,12 @@ package fcm
 import (
 	"fmt"
 	"math"
-	"slices"
 	"sync"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/fastcommittor/committor/internal/described"
 	"github.com/fastcommittor/committor/internal/points"
 	"github.com/fastcommittor/committor/internal/simd"
 	"github.com/fastcommittor/committor/pairs"
@@ -31,19 +31,14 @@ func (d *dataset) model(q *expansion, summary Summary) *Model {
 	for i := range deviations {
 		deviations[i] = math.Sqrt(max(d.covariance.Row(i)[i], 0))
 	}
-	return &Model{q: q, states: d.states, description: cloneDescription(d.description), summary: summary, deviations: deviations}
+	return &Model{q: q, states: d.states, description: described.Clone(d.description), summary: summary, deviations: deviations}
 }
 
 // Dim returns the number of features.
 func (m *Model) Dim() int { return len(m.q.origin) }
 
 // Description returns what the pairs said of their features and states.
-func (m *Model) Description() pairs.Description { return cloneDescription(m.description) }
-
-func cloneDescription(d pairs.Description) pairs.Description {
-	d.Features, d.Periods, d.Variables = slices.Clone(d.Features), slices.Clone(d.Periods), slices.Clone(d.Variables)
-	return d
-}
+func (m *Model) Description() pairs.Description { return described.Clone(m.description) }
 
 // KnowsStates reports whether the model can tell from a point's features that
 // it lies in A or B. One that was trained from labels alone cannot, and gives

@@ -23,7 +23,7 @@ func fitPaper(ctx context.Context, data *dataset, s Settings) (*Model, error) {
 	summary := data.summary(s)
 	progress := progressCounter(s.Progress, s.Iterations*data.chunks())
 
-	scaling := identityScaling(data.dim)
+	scaling := scaling{identity(data.dim)}
 	for t := 1; ; t++ {
 		space := space{data.mean, scaling.rescaled(data.covariance, s.Bandwidth)}
 		k := pairKernel{data, space, s.Kernel}
@@ -85,11 +85,10 @@ func checkPaperMemory(data *dataset, s Settings) error {
 // paperPenalty returns γN·(K(S,S) + ε·tr K(S,S)·I). The paper's K has the
 // weights as given and ours has them divided by their mean, so γ is too.
 func paperPenalty(basis *pairBasis, data *dataset, ridge float64) simd.Matrix {
-	const overwhelming = 1e100 // gives q = 0 as any larger ridge would, without overflow
 	penalty := simd.NewMatrix(basis.size(), basis.size())
 	basis.differences(new(workspace), penalty, basis.landmarks)
 	addToDiagonal(penalty, machineEpsilon*trace(penalty))
-	floats.Scale(min(ridge/data.meanWeight, overwhelming)*float64(data.count), penalty.Data)
+	floats.Scale(min(ridge/data.meanWeight, overwhelmingRidge)*float64(data.count), penalty.Data)
 	return penalty
 }
 

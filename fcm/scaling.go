@@ -16,12 +16,6 @@ type scaling struct {
 	root simd.Matrix
 }
 
-func identityScaling(dim int) scaling {
-	root := simd.NewMatrix(dim, dim)
-	addToDiagonal(root, 1)
-	return scaling{root}
-}
-
 // rescaled returns the root of M/ε² once M is divided by tr cov(M^(1/2) x).
 func (s scaling) rescaled(covariance simd.Matrix, bandwidth float64) simd.Matrix {
 	spread := simd.NewMatrix(s.root.Rows, s.root.Cols)

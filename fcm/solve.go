@@ -10,6 +10,9 @@ import (
 	"github.com/fastcommittor/committor/internal/simd"
 )
 
+// overwhelmingRidge flattens q as any larger ridge would, without overflow.
+const overwhelmingRidge = 1e100
+
 var errOverflow = errors.New("the coefficients overflow: raise the ridge, or look for extreme features or weights")
 
 // solve returns the η that minimizes ‖Dη − b‖² + ηᵀ·penalty·η.

@@ -63,7 +63,7 @@ func (s space) mapPairs(w *workspace, p *mappedPairs, data *dataset, block *pair
 	p.index = slices.Grow(p.index[:0], block.Len())
 	for i, from := range block.XState {
 		root, to := math.Sqrt(data.weight(block, i)), block.YState[i]
-		if keep == informativePairs && (root == 0 || from == to && from != pairs.Between) {
+		if keep == informativePairs && (root == 0 || !informative(from, to)) {
 			continue
 		}
 		p.index = append(p.index, i)

@@ -9,9 +9,9 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/fastcommittor/committor/internal/arrays"
+	"github.com/fastcommittor/committor/internal/described"
 	"github.com/fastcommittor/committor/internal/memory"
 	"github.com/fastcommittor/committor/internal/par"
-	"github.com/fastcommittor/committor/internal/points"
 	"github.com/fastcommittor/committor/internal/simd"
 	"github.com/fastcommittor/committor/pairs"
 )
@@ -132,7 +132,7 @@ func surveyData(ctx context.Context, source pairs.Source, s Settings) (*dataset,
 	if err != nil {
 		return nil, err
 	}
-	if d.states, err = parseStates(d.description, d.dim); err != nil {
+	if d.states, err = described.States(d.description, d.dim); err != nil {
 		return nil, err
 	}
 	first, err := d.source.Read(new(pairs.Set), 0, 1)
@@ -157,8 +157,4 @@ func surveyData(ctx context.Context, source pairs.Source, s Settings) (*dataset,
 		return nil, errors.New("the points are so large that their variance overflows: rescale the features")
 	}
 	return d, nil
-}
-
-func parseStates(d pairs.Description, dim int) (points.States, error) {
-	return points.ParseStates(d.A, d.B, d.Features, d.Periods, dim)
 }

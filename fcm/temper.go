@@ -88,6 +88,7 @@ func (f *fitter) temper() error {
 		f.sample.Pairs[i].Weight *= before / after
 	}
 	f.preparation.Tempering = p
+	f.drawPool()
 	return nil
 }
 

@@ -4,6 +4,7 @@ import (
 	"fmt"
 
 	"github.com/fastcommittor/committor/internal/arrays"
+	"github.com/fastcommittor/committor/internal/described"
 	"github.com/fastcommittor/committor/internal/simd"
 )
 
@@ -46,7 +47,7 @@ func Load(path string) (*Net, error) {
 	if err := f.JSON("description", &n.description); err != nil {
 		return nil, err
 	}
-	if n.states, err = parseStates(n.description, n.Dim()); err != nil {
+	if n.states, err = described.States(n.description, n.Dim()); err != nil {
 		return nil, damaged(f, "description", err)
 	}
 	if err := f.JSON("summary", &n.summary); err != nil {

@@ -5,9 +5,9 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/fastcommittor/committor/internal/described"
 	"github.com/fastcommittor/committor/internal/memory"
 	"github.com/fastcommittor/committor/internal/par"
-	"github.com/fastcommittor/committor/internal/points"
 	"github.com/fastcommittor/committor/pairs"
 )
 
@@ -24,8 +24,8 @@ func Fit(ctx context.Context, source pairs.Source, s Settings) (*Net, error) {
 	if err := checkSizes(count, size); err != nil {
 		return nil, err
 	}
-	description := cloneDescription(source.Describe())
-	states, err := parseStates(description, dim)
+	description := described.Clone(source.Describe())
+	states, err := described.States(description, dim)
 	if err != nil {
 		return nil, err
 	}
@@ -51,7 +51,7 @@ func Fit(ctx context.Context, source pairs.Source, s Settings) (*Net, error) {
 		net := &Net{data.inputs, t.average.clone(), states, description, Summary{
 			Layers: s.Layers, Width: s.Width, Parameters: size.count(), Rate: s.Rate, Plain: s.Plain, Seed: s.Seed, Pairs: count,
 			Epochs: epoch, BestEpoch: epoch, History: history,
-			Loss: losses.HeldOutLoss, Flux: fluxOf(losses.HeldOutLoss, description),
+			Loss: losses.HeldOutLoss, Flux: described.Flux(losses.HeldOutLoss, description),
 		}}
 		if s.OnEpoch != nil {
 			s.OnEpoch(epoch, net)
@@ -74,18 +74,6 @@ func checkSizes(count int, s shape) error {
 	return memory.Check(fmt.Sprintf("training %d layers of %d neurons on %d pairs of %d features", s.layers, s.width, count, s.dim), 8*values)
 }
 
-func parseStates(d pairs.Description, dim int) (points.States, error) {
-	return points.ParseStates(d.A, d.B, d.Features, d.Periods, dim)
-}
-
-// fluxOf turns a loss into transitions per unit time, or per lag if that is unknown.
-func fluxOf(loss float64, d pairs.Description) float64 {
-	if d.Lag > 0 {
-		return loss / (2 * d.Lag)
-	}
-	return loss / 2
-}
-
 // finish completes the summary of the best network.
 func (t *trainer) finish(ctx context.Context, best Net, history []Epoch, s Settings) (*Net, error) {
 	_, interval, err := t.heldOutLoss(ctx, best.weights)
@@ -94,7 +82,7 @@ func (t *trainer) finish(ctx context.Context, best Net, history []Epoch, s Setti
 	}
 	summary := &best.summary
 	summary.Epochs, summary.History = len(history), slices.Clip(history)
-	summary.FluxInterval = [2]float64{fluxOf(interval[0], best.description), fluxOf(interval[1], best.description)}
+	summary.FluxInterval = [2]float64{described.Flux(interval[0], best.description), described.Flux(interval[1], best.description)}
 	if summary.Epochs < summary.BestEpoch+s.Patience {
 		summary.Warnings = append(summary.Warnings, fmt.Sprintf(
 			"training reached its limit of %d epochs, and the held-out loss may still have been falling: allow more epochs, or raise the learning rate", s.Epochs))

@@ -9,6 +9,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/fastcommittor/committor/internal/described"
 	"github.com/fastcommittor/committor/internal/points"
 	"github.com/fastcommittor/committor/internal/simd"
 	"github.com/fastcommittor/committor/pairs"
@@ -68,12 +69,7 @@ func (n *Net) Summary() Summary {
 func (n *Net) Dim() int { return len(n.inputs.mean) }
 
 // Description returns what the pairs said of their features and states.
-func (n *Net) Description() pairs.Description { return cloneDescription(n.description) }
-
-func cloneDescription(d pairs.Description) pairs.Description {
-	d.Features, d.Periods, d.Variables = slices.Clone(d.Features), slices.Clone(d.Periods), slices.Clone(d.Variables)
-	return d
-}
+func (n *Net) Description() pairs.Description { return described.Clone(n.description) }
 
 // KnowsStates reports whether the network can tell from a point's features
 // that it lies in A or B. One that was trained from labels alone cannot.
